@@ -1,0 +1,56 @@
+"""Custody of QDII funds: double-entry books, RMB and USD NAVs, and T+10 deadlines.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qdii.errors import BookError, ClosedDayError, InputError, Problem, QdiiError, QdiiWarning
+
+if TYPE_CHECKING:
+    from qdii.dealing.deadlines import Deadline, redemption_deadline
+    from qdii.fund import CloseResult, Fund, open
+    from qdii.market.calendars import Calendar
+    from qdii.market.rates import Quote
+    from qdii.midrates import Conversion, MidRates
+
+__all__ = [
+    "BookError",
+    "Calendar",
+    "CloseResult",
+    "ClosedDayError",
+    "Conversion",
+    "Deadline",
+    "Fund",
+    "InputError",
+    "MidRates",
+    "Problem",
+    "QdiiError",
+    "QdiiWarning",
+    "Quote",
+    "open",
+    "redemption_deadline",
+]
+
+# Loaded on first use, so that importing the package waits for no library.
+_MODULES = {
+    "dealing.deadlines": ("Deadline", "redemption_deadline"),
+    "fund": ("CloseResult", "Fund", "open"),
+    "market.calendars": ("Calendar",),
+    "market.rates": ("Quote",),
+    "midrates": ("Conversion", "MidRates"),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"qdii.{module}"), name)
+        raise AttributeError(f"module 'qdii' has no attribute {name!r}")

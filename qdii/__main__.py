@@ -1,0 +1,3 @@
+from qdii.cli import main
+
+main()

@@ -1,0 +1,175 @@
+"""Checks each row against the terms and the securities, before it can reach the book."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from qdii.book import chart
+from qdii.book.instruments import FAMILIES
+from qdii.dealing.open_days import DEALING
+from qdii.errors import InputError, did_you_mean
+from qdii.market.almanac import Almanac
+from qdii.money import CNY, minor_unit
+from qdii.parsing.words import to_currency
+from qdii.records import Action, Cash, Listing, Opening, Order, Record, Security, Trade, Transfer
+from qdii.records.base import Faults
+from qdii.records.securities import BOND_TYPES
+from qdii.terms.model import Timeline
+
+
+class Checks:
+    """`excused` are securities whose own rows were refused: naming one is no second mistake.
+
+    It is None when a whole file of them was refused, which excuses any name.
+    """
+
+    def __init__(
+        self, timeline: Timeline, securities: Iterable[Security], excused: Collection[str] | None
+    ) -> None:
+        self._timeline = timeline
+        self._excused = excused
+        self._versions: dict[str, list[Security]] = defaultdict(list)
+        for security in securities:
+            self._versions[security.id].append(security)
+        self._hints: dict[str, str] = {}
+
+    def faults(self, record: Record) -> Faults:
+        match record:
+            case Trade():
+                return self._trade(record)
+            case Opening():
+                return self._opening(record)
+            case Action():
+                return self._action(record)
+            case Transfer():
+                return self._transfer(record)
+            case Cash():
+                return self._cash(record)
+            case Order():
+                return self._order(record)
+        return iter(())
+
+    def _trade(self, row: Trade) -> Faults:
+        yield from self._account(row, "account")
+        security = self._security(row.security, row.day)
+        if security is None:
+            yield from self._unknown_security(row.security)
+            return
+        yield from _whole_units(row, security.currency, "interest", "costs")
+        if row.interest and security.type not in BOND_TYPES:
+            yield "interest", f"a {security.type} has no accrued interest; leave it empty"
+
+    def _opening(self, row: Opening) -> Faults:
+        yield from self._account(row, "account")
+        unused = ["cost", "cost_cny"]
+        if security := self._security(row.item, row.day):
+            currency, unused = security.currency, ["due_date"]
+            yield from _whole_units(row, currency, "cost")
+            yield from _whole_units(row, CNY, "cost_cny")
+            if row.quantity < 0 and not FAMILIES[security.type].MAY_BE_SHORT:
+                yield "quantity", f"a {security.type} cannot be held short; correct it"
+        elif chart.item_code(row.item):
+            currency = row.currency or CNY
+            yield from _whole_units(row, currency, "quantity")
+        elif cash_currency := _as_currency(row.item):
+            currency, unused = cash_currency, [*unused, "due_date"]
+            yield from _whole_units(row, currency, "quantity")
+        else:
+            if not self._is_excused(row.item):
+                hint = did_you_mean(row.item, [*self._versions, *chart.ITEMS])
+                yield "item", f"{row.item!r} is no currency, security or ledger account; {hint}"
+            return
+        if row.currency not in (None, currency):
+            yield "currency", f"{row.item} is in {currency}; correct it, or leave it empty"
+        for column in unused:
+            if getattr(row, column) is not None:
+                yield column, f"does not apply to {row.item}; leave it empty"
+
+    def _action(self, row: Action) -> Faults:
+        if security := self._security(row.security, row.day):
+            yield from FAMILIES[security.type].action_faults(security, row)
+        else:
+            yield from self._unknown_security(row.security)
+
+    def _transfer(self, row: Transfer) -> Faults:
+        yield from self._account(row, "from_account")
+        yield from self._account(row, "to_account")
+        yield from _whole_units(row, row.from_currency, "from_amount")
+        yield from _whole_units(row, row.to_currency, "to_amount")
+
+    def _cash(self, row: Cash) -> Faults:
+        yield from self._account(row, "account")
+        yield from _whole_units(row, row.currency, "amount")
+        if row.security and self._security(row.security, row.day) is None:
+            yield from self._unknown_security(row.security)
+        if row.item and chart.item_code(row.item) is None:
+            yield (
+                "item",
+                f"{row.item!r} is no ledger account; {did_you_mean(row.item, chart.ITEMS)}",
+            )
+        elif row.item and chart.item_code(row.item) in chart.FEES_PAYABLE.values():
+            yield "item", "the book pays fees itself; record a delay in the settlements table"
+
+    def _order(self, row: Order) -> Faults:
+        yield from self._account(row, "account")
+        yield from _whole_units(row, row.currency, "amount", "fee_to_fund")
+        if row.shares % Decimal("0.01"):
+            yield "shares", f"{row.shares} has more than two decimals; round it"
+        classes = {c.name: c.currencies for c in self._timeline.on(self._booked(row.day)).classes}
+        if row.share_class not in classes:
+            hint = did_you_mean(row.share_class, classes)
+            yield "share_class", f"{row.share_class!r} is no class in fund.toml; {hint}"
+        elif row.currency not in classes[row.share_class]:
+            offered = " or ".join(classes[row.share_class])
+            yield "currency", f"class {row.share_class} has no {row.currency} shares; use {offered}"
+
+    def _booked(self, day: date) -> date:
+        return max(day, self._timeline.opening_date)
+
+    def _account(self, row: Record, column: str) -> Faults:
+        name = getattr(row, column)
+        names = [account.name for account in self._timeline.on(self._booked(row.day)).accounts]
+        if name is not None and name not in names:
+            yield column, f"{name!r} is no account in fund.toml; {did_you_mean(name, names)}"
+
+    def _security(self, name: str, day: date) -> Security | None:
+        versions = self._versions.get(name, [])
+        index = bisect_right(versions, self._booked(day), key=lambda security: security.day)
+        return versions[index - 1] if index else None
+
+    def _is_excused(self, name: str) -> bool:
+        return self._excused is None or name in self._excused
+
+    def _unknown_security(self, name: str) -> Faults:
+        if self._is_excused(name):
+            return
+        if name in self._versions:
+            first = self._versions[name][0].day
+            yield "security", f"{name} is described only from {first}; add an earlier row for it"
+            return
+        if name not in self._hints:
+            self._hints[name] = did_you_mean(name, self._versions)
+        yield "security", f"{name!r} is not in the securities table; add it, or {self._hints[name]}"
+
+
+def listing_faults(row: Listing, almanac: Almanac, confirmed: Collection[str]) -> Faults:
+    """A list for a calendar that nothing else defines is a typing slip, unless it is confirmed."""
+    if row.calendar not in (DEALING, *confirmed) and not almanac.knows(row.calendar):
+        yield "calendar", f"there is no calendar {row.calendar!r}; correct it, or confirm its year"
+
+
+def _whole_units(row: Record, currency: str, *columns: str) -> Faults:
+    unit = minor_unit(currency)
+    for column in columns:
+        amount = getattr(row, column)
+        if amount and amount % unit:
+            yield column, f"{amount} is finer than {currency} {unit}; round it"
+
+
+def _as_currency(item: str) -> str | None:
+    with suppress(InputError):
+        return to_currency(item)
+    return None

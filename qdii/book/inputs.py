@@ -1,0 +1,22 @@
+"""What the book asks of whoever keeps the records."""
+
+from datetime import date
+from typing import Protocol, TypeVar
+
+from qdii.book.results import Equity
+from qdii.records import Price, Record
+
+R = TypeVar("R", bound=Record)
+
+
+class Inputs(Protocol):
+    """The current version of each row that has not been withdrawn."""
+
+    def rows(self, kind: type[R], first: date = ..., last: date = ...) -> list[R]:
+        """Rows whose day is from `first` to `last`, ordered by day and key."""
+
+    def latest_price(self, security: str, day: date) -> Price | None:
+        """The last price dated on or before the day."""
+
+    def equity(self, day: date) -> dict[str, Equity]:
+        """Each class at the last valuation on or before the day, or else at the opening."""

@@ -1,0 +1,111 @@
+"""Entries and balances. Debits are positive and credits negative, in two currencies at once."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from qdii.book import chart
+from qdii.money import CNY, ZERO
+from qdii.records import Source
+
+
+class Head(Struct, frozen=True, order=True, array_like=True, gc=False):
+    """Where a line is posted. `item` is a security or a share class."""
+
+    code: str
+    currency: str
+    account: str
+    item: str
+
+
+Line = tuple[Head, Decimal, Decimal]
+"""A head, an amount in its currency, and the same in CNY."""
+
+
+class Entry(Struct, array_like=True, gc=False):
+    """A balanced voucher (凭证). `item` is the security or share class that it is about."""
+
+    date: date
+    kind: str
+    source: Source
+    item: str
+    lines: list[Line]
+
+
+class Balance(Struct, array_like=True, gc=False):
+    head: Head
+    amount: Decimal = ZERO
+    cny: Decimal = ZERO
+
+
+Leg = tuple[Balance, Decimal, Decimal]
+"""A line about to be posted."""
+
+
+class Ledger:
+    """Running balances, and the entries made since they were last taken away."""
+
+    def __init__(self, balances: Iterable[Balance] = ()) -> None:
+        self._balances = {
+            (b.head.code, b.head.currency, b.head.account, b.head.item): b for b in balances
+        }
+        self._entries: list[Entry] = []
+
+    def at(self, code: str, currency: str = CNY, account: str = "", item: str = "") -> Balance:
+        """The balance under a head, opened if need be."""
+        key = code, currency, account, item
+        balance = self._balances.get(key)
+        if balance is None:
+            balance = self._balances[key] = Balance(Head(*key))
+        return balance
+
+    def post(self, day: date, kind: str, source: Source, item: str, legs: Iterable[Leg]) -> None:
+        """Make an entry of the legs that are not nil."""
+        lines = []
+        total = ZERO
+        for balance, amount, cny in legs:
+            if amount or cny:
+                balance.amount += amount
+                balance.cny += cny
+                total += cny
+                lines.append((balance.head, amount, cny))
+        if total:
+            raise AssertionError(f"{kind} entry of {source} is out of balance by {total}")
+        if lines:
+            self._entries.append(Entry(day, kind, source, item, lines))
+
+    def replay(self, entry: Entry) -> None:
+        """Post again an entry that was made before."""
+        legs = (
+            (self.at(head.code, head.currency, head.account, head.item), amount, cny)
+            for head, amount, cny in entry.lines
+        )
+        self.post(entry.date, entry.kind, entry.source, entry.item, legs)
+
+    def take_entries(self) -> list[Entry]:
+        entries, self._entries = self._entries, []
+        return entries
+
+    def balances(self) -> list[Balance]:
+        """The balances that are not nil, in the chart's order."""
+        keys = sorted(key for key, b in self._balances.items() if b.amount or b.cny)
+        return [self._balances[key] for key in keys]
+
+    def total(self, prefix: str) -> Decimal:
+        """The CNY total of the codes that begin so."""
+        return sum((b.cny for key, b in self._balances.items() if key[0].startswith(prefix)), ZERO)
+
+    def net_assets(self) -> Decimal:
+        """Assets less liabilities."""
+        return sum((b.cny for key, b in self._balances.items() if chart.is_net_asset(key[0])), ZERO)
+
+
+def in_cny(balance: Balance, cny: Decimal) -> Leg:
+    """A leg on a balance that is kept in CNY."""
+    return balance, cny, cny
+
+
+def cny_of(legs: Iterable[Leg]) -> Decimal:
+    return sum((cny for _, _, cny in legs), ZERO)

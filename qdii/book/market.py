@@ -1,0 +1,87 @@
+"""The rates, prices and calendars that the book sees on the day it is closing."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache, partial
+
+from qdii.book.inputs import Inputs
+from qdii.book.refusals import Refusals
+from qdii.market.almanac import Almanac
+from qdii.market.calendars import DAY, BusinessDays
+from qdii.market.closures import SHANGHAI
+from qdii.market.rates import (
+    MissingRateError,
+    Quotes,
+    RateTable,
+    Ratio,
+    how_to_supply,
+    index_quotes,
+)
+from qdii.records import Price, Rate, Security
+
+
+class Market:
+    def __init__(self, inputs: Inputs, almanac: Almanac, refusals: Refusals) -> None:
+        self.almanac = almanac
+        self.shanghai = BusinessDays(almanac, SHANGHAI)
+        self._inputs = inputs
+        self._refusals = refusals
+        self._prices: dict[str, Price | None] = {}
+        self._quotes = lru_cache(maxsize=64)(self._read_quotes)
+
+    def turn_to(self, day: date) -> None:
+        self._day = day
+        self.rates_used: dict[str, Ratio] = {}
+        self._last_open: dict[str, date] = {}
+
+    def rate(self, currency: str) -> Ratio:
+        """The day's conversion to CNY."""
+        ratio = self.rates_used.get(currency)
+        if ratio is None:
+            ratio = self.rates_used[currency] = self.rate_on(currency, self._day)
+        return ratio
+
+    def rate_on(self, currency: str, day: date, series: str | None = None) -> Ratio:
+        """Any day's conversion. A missing one refuses the close, which runs on at par meanwhile."""
+        try:
+            return RateTable(partial(self._quotes, series), self.shanghai).to_cny(currency, day)
+        except MissingRateError as error:
+            what = f"{error.currency} rate{f' of series {series}' if series else ''} for"
+            remedy = "add it to the rates table" if series else how_to_supply(error.currency)
+            self._refusals.missing(Rate.TABLE, what, error.day, remedy)
+            return Ratio()
+
+    def take_prices(self, prices: Iterable[Price]) -> None:
+        """Take in newer prices, in order of date."""
+        self._prices.update({price.security: price for price in prices})
+
+    def price(self, security: str) -> Price | None:
+        """The latest price dated on or before the day. A missing one refuses the close."""
+        if security not in self._prices:
+            self._prices[security] = self._inputs.latest_price(security, self._day)
+        price = self._prices[security]
+        if price is None:
+            remedy = "add one to the prices table, under exactly that code"
+            self._refusals.missing(
+                Price.TABLE, f"price of {security} on or before", self._day, remedy
+            )
+        return price
+
+    def last_open_day(self, security: Security) -> date:
+        """When its market last traded. One without a calendar is taken to trade every weekday."""
+        name = (security.market_country or "") if security.market == "OTC" else security.market
+        if name not in self._last_open:
+            if name and self.almanac.knows(name):
+                self._last_open[name] = BusinessDays(self.almanac, name).on_or_before(self._day)
+            else:
+                self._last_open[name] = self._day - DAY * max(self._day.weekday() - 4, 0)
+        return self._last_open[name]
+
+    def _read_quotes(self, series: str | None, day: date) -> Quotes:
+        rates = self._inputs.rows(Rate, day, day)
+        return index_quotes(rate.quote for rate in rates if rate.series == series)
+
+
+def is_valuation_day(shanghai: BusinessDays, day: date) -> bool:
+    """Shanghai's trading days, and the two days on which a NAV must be disclosed regardless."""
+    return shanghai.is_open(day) or (day.month, day.day) in ((6, 30), (12, 31))

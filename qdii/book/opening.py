@@ -1,0 +1,151 @@
+"""Takes on a running fund at the end of its opening date.
+
+Each balance enters against the undivided equity, which is then divided as the classes' terms
+state. Whatever is left over is the disagreement between the two.
+"""
+
+from collections import Counter
+from datetime import date
+from decimal import Decimal
+
+from qdii.book import chart
+from qdii.book.cash import item_balance
+from qdii.book.classes import CLASSES, class_balance
+from qdii.book.ledger import Leg, cny_of, in_cny
+from qdii.book.orders import cash_date, expect_cash
+from qdii.book.results import Due
+from qdii.book.settlement import apply_records
+from qdii.book.state import Book
+from qdii.book.trading import expect_settlement
+from qdii.money import CNY, ZERO, apportion, round_money
+from qdii.parsing.words import to_currency
+from qdii.records import Cash, Opening, Order, Record, Settlement, Source, Trade, Transfer
+
+TOLERANCE = Decimal("1.00")
+_DUE_KINDS = {
+    chart.SUBSCRIPTIONS_RECEIVABLE: "dealing",
+    chart.REDEMPTIONS_PAYABLE: "dealing",
+    **dict.fromkeys(chart.FEES_PAYABLE.values(), "fee"),
+}
+
+
+def take_on(book: Book) -> None:
+    rows = book.inputs.rows(Opening)
+    delays = book.inputs.rows(Settlement, last=book.day)
+    delays = [delay for delay in delays if (delay.settled_date or date.max) > book.day]
+    for row in rows:
+        if row.item in book.catalogue:
+            _take_on_holding(book, row)
+        elif code := chart.item_code(row.item):
+            _take_on_item(book, row, code)
+        else:
+            cash = book.cash(row.account, to_currency(row.item))
+            _post(book, row.source, "", [book.leg(cash, row.quantity)])
+    _take_on_unsettled(book, {delay.item for delay in delays})
+    for day in sorted(day for day in book.dues if day <= book.day):
+        book.overdue += book.dues.pop(day)
+    apply_records(book, book.overdue, delays)
+    for due in book.overdue:
+        if due.quantity:
+            book.holding(due.account, due.security).entitle(due)
+    for holding in book.each_holding():
+        legs = holding.instrument.opening_accruals(book, holding)
+        _post(book, holding.instrument.security.source, holding.position.security, legs)
+    _check_net_assets(book)
+    _divide_equity(book)
+
+
+def _post(book: Book, source: Source, item: str, legs: list[Leg]) -> None:
+    undivided = in_cny(book.ledger.at(chart.SHARED_REALISED), -cny_of(legs))
+    book.post("opening", source, item, [*legs, undivided])
+
+
+def _take_on_holding(book: Book, row: Opening) -> None:
+    holding = book.holding(row.account, row.item)
+    position = holding.position
+    if position.quantity:
+        book.refusals.add("is listed twice for this account; cancel one row", row.source, "item")
+    position.quantity = position.entitled = position.settled = row.quantity
+    valued = holding.instrument.value(book, holding) if row.quantity else None
+    _, value, value_cny = book.leg(holding.gain, valued[0] if valued else ZERO)
+    _, cost, cost_cny = book.leg(holding.cost, value if row.cost is None else row.cost)
+    cost_cny = cost_cny if row.cost_cny is None else row.cost_cny
+    legs = [(holding.cost, cost, cost_cny), (holding.gain, value - cost, value_cny - cost_cny)]
+    _post(book, row.source, row.item, legs)
+
+
+def _take_on_item(book: Book, row: Opening, code: str) -> None:
+    # A payable is owed whichever sign it was written with.
+    amount = -abs(row.quantity) if chart.is_liability(code) else row.quantity
+    balance = item_balance(book, code, row.currency or CNY, row.account)
+    _post(book, row.source, "", [book.leg(balance, amount)])
+    if row.due_date:
+        kind = _DUE_KINDS.get(code, "opening")
+        book.expect(
+            Due(row.due_date, kind, row.item, row.source, balance.head, row.account, amount)
+        )
+
+
+def _take_on_unsettled(book: Book, delayed: set[str]) -> None:
+    """Earlier trades and orders are in the opening holdings and shares. Their cash may not be."""
+    settled: list[Record] = [*book.inputs.rows(Transfer, last=book.day)]
+    settled += book.inputs.rows(Cash, last=book.day)
+    for trade in book.inputs.rows(Trade, last=book.day):
+        if trade.settle_date <= book.day and trade.id not in delayed:
+            settled.append(trade)
+            continue
+        holding = book.holding(trade.account, trade.security)
+        due, clearing, _ = expect_settlement(book, holding, trade)
+        holding.position.entitled -= due.quantity
+        holding.position.settled -= due.quantity
+        _post(book, trade.source, trade.security, [book.leg(clearing, due.amount)])
+    for order in book.inputs.rows(Order, last=book.day):
+        if cash_date(book, order) <= book.day and order.id not in delayed:
+            settled.append(order)
+            continue
+        due, balance = expect_cash(book, order)
+        _post(book, order.source, order.share_class, [book.leg(balance, due.amount)])
+    first = {row.TABLE: row for row in reversed(settled)}
+    for table, count in Counter(row.TABLE for row in settled).items():
+        message = f"{count} of the rows of {table}, the first dated {first[table].day}, are taken "
+        message += "to be in the opening balances, and are not booked"
+        book.find("before_opening", table, message, first[table].source)
+
+
+def _check_net_assets(book: Book) -> None:
+    booked = book.ledger.net_assets()
+    total = sum(share_class.opening_net_assets for share_class in book.terms.classes)
+    if abs(booked - total) > TOLERANCE and not book.refusals:
+        totals: dict[str, Decimal] = {}
+        for balance in book.ledger.balances():
+            if chart.is_net_asset(balance.head.code):
+                name = " ".join(chart.names(balance.head.code)[:2])
+                totals[name] = totals.get(name, ZERO) + balance.cny
+        parts = "; ".join(f"{name} {amount:,.2f}" for name, amount in totals.items()) or "no rows"
+        book.refusals.add(
+            f"the classes' opening_net_assets add up to {total:,.2f}, but the opening balances to "
+            f"{booked:,.2f} ({parts}); find the difference of {abs(booked - total):,.2f}",
+            (Opening.TABLE, ""),
+        )
+
+
+def _divide_equity(book: Book) -> None:
+    """Capital is a yuan a share, and the holdings' gains are shared by weight, unless stated."""
+    classes = book.terms.classes
+    gains = sum((holding.gain.cny for holding in book.holdings.values()), ZERO)
+    unstated = {c.name: c.opening_net_assets for c in classes if c.opening_unrealised is None}
+    gains -= sum(c.opening_unrealised or ZERO for c in classes)
+    shared = apportion(gains, unstated) if any(unstated.values()) else {}
+    for c in classes:
+        book.shares[c.name] = dict(c.opening_shares)
+        paid_in = c.opening_paid_in
+        if paid_in is None:
+            paid_in = round_money(c.pooled(c.opening_shares), CNY)
+        unrealised = c.opening_unrealised or shared.get(c.name, ZERO)
+        parts = {
+            chart.PAID_IN: paid_in,
+            chart.RETAINED_UNREALISED: unrealised,
+            chart.RETAINED_REALISED: c.opening_net_assets - paid_in - unrealised,
+        }
+        legs = [in_cny(class_balance(book, k, c.name), -v) for k, v in parts.items()]
+        _post(book, CLASSES, c.name, legs)

@@ -1,0 +1,103 @@
+"""What a closed day leaves behind.
+
+These are stored, most of them as arrays. Add a field only at the end, and with a default.
+"""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+
+from qdii.book.ledger import Balance, Entry, Head
+from qdii.market.rates import Quote, Ratio
+from qdii.money import ZERO
+from qdii.records import Source
+
+
+class Nav(Struct, frozen=True):
+    share_class: str
+    currency: str
+    shares: Decimal
+    nav: Decimal
+    class_net_assets: Decimal
+    quotes: tuple[Quote, ...]
+
+
+class Equity(Struct, frozen=True):
+    """A class's net assets, and the parts of them that are capital and unrealised profit."""
+
+    net_assets: Decimal = ZERO
+    paid_in: Decimal = ZERO
+    unrealised: Decimal = ZERO
+
+
+class Finding(Struct, frozen=True):
+    """Something that did not stop the close, but needs a person."""
+
+    date: dt.date
+    kind: str
+    subject: str
+    message: str
+    source: Source | None = None
+
+
+class Due(Struct, array_like=True, gc=False):
+    """Cash to be received, or paid if negative, with any securities that move against it."""
+
+    date: dt.date
+    kind: str
+    item: str
+    source: Source
+    head: Head
+    account: str
+    amount: Decimal
+    security: str = ""
+    quantity: Decimal = ZERO
+    interest: Decimal = ZERO
+    entitled: bool = False  # the securities already earn interest for their buyer
+    delayed: bool = False  # a record says that the cash moves on `settled` only, if at all
+    settled: dt.date | None = None
+    actual: Decimal | None = None  # what a record says was paid instead of `amount`
+
+
+class Position(Struct, array_like=True, gc=False):
+    """One security in one account, in the three quantities of a trade's life."""
+
+    account: str
+    security: str
+    quantity: Decimal = ZERO  # traded
+    entitled: Decimal = ZERO  # due to have settled, and so earning interest
+    settled: Decimal = ZERO
+    traded_interest: Decimal = ZERO  # bought less sold, in trades not yet due
+    price: Decimal | None = None
+    price_date: dt.date | None = None
+    stale: bool = False
+
+
+class Snapshot(Struct):
+    """All that the next close needs to continue from the end of a valuation day."""
+
+    balances: list[Balance] = []
+    positions: list[Position] = []
+    dues: list[Due] = []
+    shares: dict[str, dict[str, Decimal]] = {}
+    rates: dict[str, Ratio] = {}
+
+
+class Summary(Struct):
+    navs: list[Nav]
+    equity: dict[str, Equity]
+
+
+class ClosedDay(Struct):
+    """A valuation day, with everything since the one before.
+
+    Its snapshot is the book's own state, so it must be stored before the next day is closed.
+    """
+
+    date: dt.date
+    summary: Summary
+    findings: list[Finding]
+    dealing: list[Due]  # settled with the registrar
+    snapshot: Snapshot
+    journal: list[Entry]

@@ -1,0 +1,107 @@
+"""Cash that falls due. It moves on its date, unless a record says otherwise."""
+
+from collections.abc import Iterable
+
+from qdii.book import chart
+from qdii.book.results import Due
+from qdii.book.state import Book
+from qdii.money import ZERO, minor_unit
+from qdii.records import Settlement
+
+# Where it goes when more or less arrives than was due.
+_DIFFERENCES = {
+    "trade": chart.TRADING_COSTS,
+    "coupon": chart.COUPON_INCOME,
+    "dividend": chart.DIVIDEND_INCOME,
+    "principal": chart.REALISED_GAINS,
+}
+
+
+def pass_title(book: Book) -> None:
+    """Trades that are due today earn interest for their buyer from today, even if they fail."""
+    for due in book.dues.get(book.day, ()):
+        if due.quantity:
+            book.holdings[due.account, due.security].entitle(due)
+
+
+def apply_records(book: Book, dues: list[Due], records: Iterable[Settlement]) -> None:
+    """Delay the dues that a record says failed, came late or came to another amount."""
+    for record in records:
+        matches = [
+            due
+            for due in dues
+            if (due.item, due.date) == (record.item, record.due_date)
+            and record.kind in (None, due.kind)
+            and record.account in (None, due.account)
+        ]
+        if not matches:
+            message = f"nothing of {record.item} falls due on {record.due_date}; check both"
+            book.refusals.add(message, record.source, "item")
+        elif any(due.delayed for due in matches):
+            book.refusals.add("another row covers the same cash; cancel one", record.source, "item")
+        elif record.amount is not None and len(matches) > 1:
+            message = f"{len(matches)} payments match; say which in the columns kind and account"
+            book.refusals.add(message, record.source, "amount")
+        elif record.amount and record.amount % minor_unit(matches[0].head.currency):
+            book.refusals.add(
+                "is finer than the currency allows; round it", record.source, "amount"
+            )
+        for due in matches:
+            due.delayed, due.settled = True, record.settled_date
+            if record.amount is not None:
+                due.actual = record.amount.copy_sign(due.amount)
+
+
+def move_cash(book: Book, records: Iterable[Settlement]) -> None:
+    """Settle what is due. Redemptions and fees come last, and wait if the cash is not there."""
+    falling = book.dues.pop(book.day, [])
+    apply_records(book, falling, records)
+    dues, book.overdue = book.overdue + falling, []
+    funded = []
+    for due in dues:
+        if due.delayed and due.settled != book.day:
+            book.overdue.append(due)
+        elif due.amount < ZERO and due.kind in ("dealing", "fee") and not due.delayed:
+            funded.append(due)
+        else:
+            _settle(book, due)
+    for due in sorted(funded, key=lambda due: due.kind == "fee"):
+        is_paying_day = due.date == book.day or book.market.shanghai.is_open(book.day)
+        if is_paying_day and book.cash(due.account, due.head.currency).amount >= -due.amount:
+            _settle(book, due)
+        else:
+            book.overdue.append(due)
+
+
+def report_overdue(book: Book) -> None:
+    for due in book.overdue:
+        what = f"{due.head.currency} {abs(due.amount):,.2f} for {due.item}, due on {due.date},"
+        if due.delayed:
+            book.find("unsettled", due.item, f"{what} has not settled", due.source)
+        else:
+            message = f"{what} stays payable: {due.account} lacks the cash"
+            book.find("unpaid", due.item, message, due.source)
+
+
+def _settle(book: Book, due: Due) -> None:
+    head = due.head
+    to_fen = book.market.rate(head.currency).to_fen
+    amount = due.amount if due.actual is None else due.actual
+    cny = to_fen(due.amount)
+    legs = [
+        (
+            book.cash(due.account, head.currency),
+            amount,
+            cny if due.actual is None else to_fen(amount),
+        ),
+        (book.ledger.at(head.code, head.currency, head.account, head.item), -due.amount, -cny),
+    ]
+    if difference := amount - due.amount:
+        other = chart.OTHER_INCOME if difference > 0 else chart.OTHER_EXPENSES
+        legs = book.balancing(_DIFFERENCES.get(due.kind, other), head.currency, -difference, legs)
+    book.post("settlement", due.source, due.security, legs)
+    if due.quantity:
+        book.holding(due.account, due.security).position.settled += due.quantity
+    elif due.kind == "dealing":
+        due.settled = book.day
+        book.dealing.append(due)

@@ -1,0 +1,84 @@
+"""Trades. A holding counts from the trade date; its cash is due on the settlement date."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from qdii.book import chart
+from qdii.book.holdings import Holding
+from qdii.book.ledger import Balance
+from qdii.book.results import Due
+from qdii.book.state import Book
+from qdii.money import ZERO
+from qdii.records import Trade
+
+
+def book_trades(book: Book, trades: Iterable[Trade]) -> None:
+    """Purchases come first (先买后卖), so that the order of a day's rows cannot matter."""
+    for trade in sorted(trades, key=lambda trade: trade.side == "sell"):
+        holding = book.holding(trade.account, trade.security)
+        _check(book, holding, trade)
+        _book_trade(book, holding, trade)
+
+
+def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, Balance, Decimal]:
+    """Await a trade's cash and securities. Gives the due, its balance and the signed principal."""
+    instrument = holding.instrument
+    quantity = trade.quantity
+    interest = instrument.trade_interest(book, trade) if trade.interest is None else trade.interest
+    if trade.side == "sell":
+        quantity, interest = -quantity, -interest
+    principal = (quantity * trade.price * instrument.scale).quantize(instrument.unit)
+    paid = ZERO if instrument.offset(holding) else principal
+    cash = -(paid + interest + (trade.costs or ZERO))
+    code = chart.SETTLEMENT_RECEIVABLE if cash > ZERO else chart.SETTLEMENT_PAYABLE
+    clearing = book.ledger.at(code, instrument.currency, trade.account)
+    due = Due(
+        trade.settle_date,
+        "trade",
+        trade.id,
+        trade.source,
+        clearing.head,
+        trade.account,
+        cash,
+        trade.security,
+        quantity,
+        interest,
+    )
+    book.expect(due)
+    holding.position.traded_interest += interest
+    return due, clearing, principal
+
+
+def _book_trade(book: Book, holding: Holding, trade: Trade) -> None:
+    currency = holding.instrument.currency
+    to_fen = book.market.rate(currency).to_fen
+    due, clearing, principal = expect_settlement(book, holding, trade)
+    costs = trade.costs or ZERO
+    principal_cny, interest_cny, costs_cny = to_fen(principal), to_fen(due.interest), to_fen(costs)
+    legs = holding.trade(due.quantity, principal, principal_cny)
+    if offset := holding.instrument.offset(holding):
+        legs.append((offset, -principal, -principal_cny))
+        principal_cny = ZERO
+    legs += (
+        (holding.interest, due.interest, interest_cny),
+        (book.ledger.at(chart.TRADING_COSTS, currency), costs, costs_cny),
+        (clearing, due.amount, -(principal_cny + interest_cny + costs_cny)),
+    )
+    book.post(trade.side, due.source, trade.security, legs)
+
+
+def _check(book: Book, holding: Holding, trade: Trade) -> None:
+    instrument, held = holding.instrument, holding.position.quantity
+    if trade.trade_date > instrument.last_day:
+        message = f"{trade.security} was repaid on {instrument.last_day}; correct the trade"
+        book.refusals.add(message, trade.source, "trade_date")
+    elif trade.side == "sell" and trade.quantity > held and not instrument.MAY_BE_SHORT:
+        message = f"{trade.id} sells {trade.quantity:,} of {trade.security}, "
+        message += f"but {trade.account} holds {held:,} on {book.day}"
+        if trade.confirmed:
+            book.find("oversold", trade.security, message, trade.source)
+        else:
+            remedy = "correct it, or if it really happened put yes in a column named confirmed"
+            book.refusals.add(f"{message}; {remedy}", trade.source, "quantity")
+            # Leaves the holding as it was, so that later sales are not blamed for this one.
+            holding.position.quantity = trade.quantity + held

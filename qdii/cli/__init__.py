@@ -1,0 +1,26 @@
+"""The `qdii` command. Exit status: 0 done, 1 done with findings that need a person, 2 refused."""
+
+import io
+import sys
+import warnings
+
+from qdii.cli.commands import app
+from qdii.errors import QdiiError, QdiiWarning
+
+REFUSED = 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console that has no Chinese
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", QdiiWarning)
+        try:
+            app(prog_name="qdii")
+        except QdiiError as error:
+            print(f"refused: {error}", file=sys.stderr)
+            sys.exit(REFUSED)
+        finally:
+            for warning in caught:
+                print(f"warning: {warning.message}", file=sys.stderr)

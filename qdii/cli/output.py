@@ -1,0 +1,102 @@
+"""What the commands print."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdii.errors import InputError
+from qdii.reports import export
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from qdii.fund import CloseResult, Fund
+
+_MOST_LINES = 20
+_SECONDS_BETWEEN_LINES = 2
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    XLSX = "xlsx"
+
+
+class Language(StrEnum):
+    ZH = "zh"
+    EN = "en"
+
+
+def show(
+    frame: "pd.DataFrame", form: Format | None, out: Path | None, headings: Language | None
+) -> None:
+    """Print or save a table. People get Chinese headings, and programs the frame's own."""
+    by_suffix = {f".{known}": known for known in Format}
+    form = form or by_suffix.get(out.suffix.lower() if out else "", Format.TABLE)
+    chinese = headings is Language.ZH if headings else form in (Format.TABLE, Format.XLSX)
+    if form is Format.XLSX:
+        if out is None:
+            raise InputError("a workbook needs a file; add --out NAME.xlsx")
+        export.save(export.to_xlsx(frame, chinese), out)
+        return
+    render = {Format.TABLE: export.to_text, Format.CSV: export.to_csv, Format.JSON: export.to_json}
+    text = render[form](frame, chinese)
+    if out is None:
+        sys.stdout.write(text)
+    else:
+        export.save(text.encode("utf-8-sig" if form is Format.CSV else "utf-8"), out)
+
+
+def show_close(fund: "Fund", result: "CloseResult") -> None:
+    for notice in result.notices[:_MOST_LINES]:
+        print(f"note: {notice}", file=sys.stderr)
+    if len(result.notices) > _MOST_LINES:
+        print(f"note: and {len(result.notices) - _MOST_LINES} more", file=sys.stderr)
+    span = f", {result.days[0]} to {result.days[-1]}" if result.days else ""
+    print(f"Rows taken in: {result.rows:,}. Days closed: {len(result.days):,}{span}.")
+    if result.days:
+        print(f"\n{export.to_text(fund.nav(result.days[-1]), chinese=True)}", end="")
+    _show_some(result.moved.iloc[:, :7], "NAVs moved", f'qdii restatements "{fund.folder}"')
+    _show_some(result.findings, "Findings", f'qdii findings "{fund.folder}"')
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[date, int, int], None]]:
+    """A bar on a terminal; in a log, a line now and then."""
+    if not sys.stderr.isatty():
+        last_line = time.monotonic()
+
+        def log(day: date, done: int, total: int) -> None:
+            nonlocal last_line
+            if time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
+                last_line = time.monotonic()
+                print(f"closing {day} ({done} of {total})", file=sys.stderr, flush=True)
+
+        yield log
+        return
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("reading", total=None)
+        yield lambda day, done, total: bar.update(
+            task, description=f"closing {day}", completed=done, total=total
+        )
+
+
+def _show_some(frame: "pd.DataFrame", title: str, command: str) -> None:
+    if len(frame):
+        more = (
+            f" The last {_MOST_LINES} follow; {command} lists all."
+            if len(frame) > _MOST_LINES
+            else ""
+        )
+        print(f"\n{title}: {len(frame):,}.{more}")
+        print(export.to_text(frame.tail(_MOST_LINES), chinese=True), end="")

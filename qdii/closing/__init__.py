@@ -1,0 +1,1 @@
+"""Joins a fund's folder, its store and its book in one transaction. `run.py` leads."""

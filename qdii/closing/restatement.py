@@ -1,0 +1,76 @@
+"""Guards closed days: input that reaches them has them computed again, to the same results."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from qdii.book.results import ClosedDay
+from qdii.closing.intake import Change
+from qdii.closing.versions import show
+from qdii.errors import Problem
+from qdii.records import Party, Security
+from qdii.terms.loading import FILE
+
+TermChange = tuple[date, str, object, object]
+_REMEDY = 'undo it, or close with --restate "the reason"'
+
+
+def what_moved(old: ClosedDay | None, new: ClosedDay) -> str | None:
+    """The first figure of a closed day that came out differently, if any did."""
+    if old is None:
+        return f"{new.date} would become a valuation day"
+    for before, after in zip(old.summary.navs, new.summary.navs, strict=False):
+        for field in ("nav", "class_net_assets", "shares"):
+            was, now = getattr(before, field), getattr(after, field)
+            if was != now:
+                what = f"{field} of {before.share_class} {before.currency} on {new.date}"
+                return f"{what} would move from {was} to {now}"
+    return None if _figures(old) == _figures(new) else f"the books of {new.date} would change"
+
+
+def changed_rows(changes: Sequence[Change], closed: date) -> Iterator[Problem]:
+    """Rows of closed days that now say something else. They are refused whatever their effect."""
+    for change in changes:
+        if _is_rewritten(change, closed):
+            yield from _describe(change, f"the book is closed through {closed}")
+
+
+def late_input(
+    changes: Sequence[Change], terms: Sequence[TermChange], closed: date, moved: str
+) -> Iterator[Problem]:
+    """The other input that reached closed days, once it is known that a result has moved."""
+    why = f"the book is closed through {closed}, and {moved}"
+    for change in changes:
+        if not _is_rewritten(change, closed):
+            yield from _describe(change, why)
+    for day, key, was, now in terms:
+        if day <= closed:
+            remedy = f"date it in a [[changes]] table, {_REMEDY}"
+            yield Problem(
+                f"{key}: was {show(was)} and is now {show(now)}, but {why}; {remedy}", FILE
+            )
+
+
+def _is_rewritten(change: Change, closed: date) -> bool:
+    if change.old is None or isinstance(change.new.record, Security | Party):
+        return False
+    new, old = change.new.record, change.old.record
+    return min(new.day, old.day) <= closed and not new.completes(old)
+
+
+def _describe(change: Change, why: str) -> Iterator[Problem]:
+    row = change.new
+    if change.old is None:
+        yield row.problem(f"{row.record.key} is late: {why}; {_REMEDY}")
+        return
+    for field, (now, was) in row.record.differences(change.old.record).items():
+        message = f"{field} of {row.record.key} was {show(was)} and is now {show(now)}"
+        yield row.problem(f"{message}, but {why}; {_REMEDY}", field)
+
+
+def _figures(day: ClosedDay) -> object:
+    """A day's results, without the rows that they were traced to."""
+    return (
+        [(nav.share_class, nav.currency, nav.nav, nav.shares) for nav in day.summary.navs],
+        [(entry.date, entry.kind, entry.item, entry.lines) for entry in day.journal],
+        [(p.account, p.security, p.quantity, p.settled) for p in day.snapshot.positions],
+    )

@@ -1,0 +1,159 @@
+"""One close: take in the rows, go back as far as they reach, and close forward from there."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdii.book.close import close_day, open_book, valuation_days
+from qdii.book.results import ClosedDay, Finding, Snapshot
+from qdii.book.state import Book
+from qdii.closing import horizon, restatement
+from qdii.closing.intake import Intake
+from qdii.closing.sources import gather
+from qdii.errors import ClosedDayError, InputError, Problem
+from qdii.formats.tables import Remarks
+from qdii.market.almanac import Almanac
+from qdii.market.calendars import DAY
+from qdii.market.closures import unknown_calendar
+from qdii.records import Order
+from qdii.store import Store, writing
+from qdii.store.days import SNAPSHOT
+from qdii.terms.loading import FILE
+from qdii.terms.model import Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Progress = Callable[[date, int, int], object]
+"""Told of each day as it closes: the day, how many are done, and how many there are."""
+
+
+@dataclass
+class Outcome:
+    close_id: int
+    almanac: Almanac
+    rows: int
+    notices: list[Problem]
+    days: list[date] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def close_fund(
+    folder: Path,
+    through: date | None,
+    reason: str | None,
+    frames: "Mapping[str, pd.DataFrame]",
+    progress: Progress | None,
+) -> Outcome:
+    """Close a fund's days, or raise and leave its book as it was."""
+    remarks = Remarks()
+    timeline, inputs = gather(folder, frames, remarks)
+    with writing(folder) as store:
+        stored, old_terms = store.days(), store.terms()
+        closed = stored[-1] if stored else None
+        new_terms = list(old_terms.differences(timeline)) if old_terms else []
+
+        intake = Intake(store, remarks, closed, restating=reason is not None)
+        intake.take(inputs, timeline, terms_changed=bool(new_terms))
+        almanac = store.almanac()
+        remarks.problems += _unknown_markets(timeline, almanac)
+        rewritten = []
+        if closed and reason is None:
+            rewritten = list(restatement.changed_rows(intake.changes, closed))
+        if remarks.problems:
+            raise InputError(_in_order(remarks.problems) + rewritten)
+
+        outcome = Outcome(store.close_id, almanac, intake.rows, remarks.notices)
+        through = horizon.choose(store, timeline, almanac, through, remarks)
+        reach = min([date.max, *(c.reach for c in intake.changes), *(c[0] for c in new_terms)])
+        run = _Run(store, timeline, outcome, stored, reach)
+        moved = run.close(max(through, closed or through), reason is not None, progress)
+        if problems := run.problems():
+            raise (ClosedDayError if rewritten else InputError)(rewritten + problems)
+        if closed and moved:
+            late = list(restatement.late_input(intake.changes, new_terms, closed, moved))
+            raise ClosedDayError(rewritten + late or moved)
+        if rewritten:
+            raise ClosedDayError(rewritten)
+
+        if store.is_changed or new_terms:
+            _pin_calendars(store, timeline, almanac, run.start, run.book.day)
+            store.add_close(run.book.day, reason, timeline)
+    return outcome
+
+
+class _Run:
+    """Closes forward from the last stored day that the new input cannot have changed."""
+
+    def __init__(
+        self, store: Store, timeline: Timeline, outcome: Outcome, stored: list[date], reach: date
+    ) -> None:
+        self._store = store
+        self._outcome = outcome
+        self._stored = set(stored)
+        self._closed = max(stored, default=date.min)
+        intact = [day for day in stored if day < reach]
+        self._is_open = bool(intact)
+        self.start = intact[-1] if intact else timeline.opening_date
+        snapshot = store.part(SNAPSHOT, self.start) if intact else Snapshot()
+        self.book = Book(timeline, store, outcome.almanac, self.start, snapshot)
+
+    def close(self, through: date, restating: bool, progress: Progress | None) -> str | None:
+        """Store each day. Unless restating, stop at a closed result that moves, and say which."""
+        days = valuation_days(self.book, through)
+        kept = {self.start, *days}
+        after = self.start if self._is_open else date.min
+        for gone in sorted(day for day in self._stored - kept if day > after):
+            if not restating:
+                return f"{gone} would no longer be a day of the book"
+            self._store.withdraw_days(gone, gone)
+        for day in self._closed_days(days, progress):
+            old = self._store.closed_day(day.date) if day.date in self._stored else None
+            is_guarded = day.date <= self._closed and not restating and not self.book.refusals
+            if is_guarded and (moved := restatement.what_moved(old, day)):
+                return moved
+            if day != old:
+                self._store.add_day(day)
+            known = set(old.findings if old else ())
+            self._outcome.findings += [finding for finding in day.findings if finding not in known]
+        self._outcome.days = [day for day in days if day > self._closed]
+        return None
+
+    def problems(self) -> list[Problem]:
+        """The book's refusals, each at its file and row."""
+        refusals = list(self.book.refusals)
+        places = self._store.places(refusal.source for refusal in refusals)
+        return [Problem(message, *places[source], column) for message, source, column in refusals]
+
+    def _closed_days(self, days: list[date], progress: Progress | None) -> Iterator[ClosedDay]:
+        if not self._is_open:
+            yield open_book(self.book)
+        for done, day in enumerate(days, 1):
+            yield close_day(self.book, day)
+            if progress:
+                progress(day, done, len(days))
+
+
+def _unknown_markets(timeline: Timeline, almanac: Almanac) -> list[Problem]:
+    markets = {market for terms in timeline.versions.values() for market in terms.main_markets}
+    unknown = sorted(market for market in markets if not almanac.knows(market))
+    return [Problem(f"main_markets: {unknown_calendar(market)}", FILE) for market in unknown]
+
+
+def _pin_calendars(
+    store: Store, timeline: Timeline, almanac: Almanac, first: date, last: date
+) -> None:
+    """Keep the calendar days that the close used, and those that deadlines are counted on."""
+    if store.last_day_of(Order):
+        terms = timeline.on(last)
+        currencies = (currency for c in terms.classes for currency in c.currencies)
+        for name in {*terms.main_markets, *currencies}:
+            for year in range((first + DAY).year, last.year + 1):
+                almanac.reason(name, min(last, date(year, 12, 31)))
+    store.add_pins(almanac.pins(last))
+
+
+def _in_order(problems: list[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda problem: (problem.file or "", problem.row or 0))

@@ -1,0 +1,65 @@
+"""What it means when two rows have one key."""
+
+from collections.abc import Iterable, Sequence
+
+from qdii.errors import Problem
+from qdii.records import Opening, Placed, Record
+
+
+def distinct(rows: Iterable[Placed], problems: list[Problem]) -> dict[str, Placed]:
+    """One file's rows by key. A repeat is harmless; two that disagree are a problem."""
+    by_key: dict[str, Placed] = {}
+    for row in rows:
+        key = row.record.key
+        first = by_key.setdefault(key, row)
+        if first is row:
+            continue
+        if wins_over(row.record, first.record):
+            by_key[key] = row
+        elif wins_over(first.record, row.record):
+            continue
+        elif isinstance(row.record, Opening):  # two equal lots look just like one repeated
+            problems.append(row.problem(f"is also in {first.place}; add the two into one row"))
+        elif row.record != first.record:
+            differences = show_differences(row.record, first.record)
+            message = f"differs from {first.place}: {differences}; correct or remove one of them"
+            problems.append(row.problem(message))
+    return by_key
+
+
+def wins_over(one: Record, other: Record) -> bool:
+    """Whether `one` plainly came later: it is `other` cancelled, or with blanks filled in."""
+    differences = one.differences(other)
+    if differences.get("cancelled") == (True, False):
+        del differences["cancelled"]
+    return one != other and all(theirs is None for _, theirs in differences.values())
+
+
+def is_resend(row: Placed, history: Sequence[Placed]) -> bool:
+    """Whether a row says nothing new.
+
+    It may be the current version. Or it may still stand in its old file, after a correction
+    that came in another.
+    """
+    current = history[-1]
+    if row.record == current.record:
+        return True
+    return row.file != current.file and any(
+        (row.record, row.file) == (old.record, old.file) for old in history
+    )
+
+
+def show_differences(new: Record, old: Record) -> str:
+    return ", ".join(
+        f"{field} is {show(mine)} here and {show(theirs)} there"
+        for field, (mine, theirs) in new.differences(old).items()
+    )
+
+
+def show(value: object) -> str:
+    """A field's value in a message."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value)) or "empty"
+    return "empty" if value is None else str(value)

@@ -1,0 +1,111 @@
+"""Which files of a folder are which table, and the one way in which any of them is read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qdii.errors import InputError, Problem, did_you_mean
+from qdii.formats.headings import TABLE_NAMES
+from qdii.formats.rates import rate_sheets, read_rates
+from qdii.formats.rows import Reading, read_rows
+from qdii.formats.sheets import Sheet, frame_sheet, read_sheets
+from qdii.formats.tables import Remarks
+from qdii.parsing.words import fold
+from qdii.records import TABLES, Rate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xls", ".xlsx", ".xlsm")
+_TABLES = {name: table for table, names in TABLE_NAMES.items() for name in [table, *names.split()]}
+# A NAV that left these out would be wrong, so their presence is not passed over.
+_NOT_BOOKED = ("otc", "marks")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file or a DataFrame that holds rows of one table."""
+
+    table: str
+    name: str
+    origin: "Path | pd.DataFrame"
+
+    def content(self) -> bytes | None:
+        """The file's bytes; None for a DataFrame."""
+        if not isinstance(self.origin, Path):
+            return None
+        try:
+            return self.origin.read_bytes()
+        except OSError as error:
+            message = f"cannot be read ({error.strerror}); check the path, and close it in Excel"
+            raise InputError([Problem(message, self.name)]) from None
+
+    def read(self, content: bytes | None = None) -> Reading:
+        """The rows and problems, from `content` if the bytes have been fetched already."""
+        try:
+            sheets = self._sheets(content)
+        except InputError as error:
+            return Reading(problems=list(error.problems))
+        if self.table == Rate.TABLE:
+            return read_rates(sheets)
+        return read_rows(TABLES[self.table], sheets)
+
+    def _sheets(self, content: bytes | None) -> list[Sheet]:
+        if not isinstance(self.origin, Path):
+            return [frame_sheet(self.origin, self.name)]
+        reader = rate_sheets if self.table == Rate.TABLE else read_sheets
+        return reader(content or self.content() or b"", self.name)
+
+
+def to_table(name: str) -> str:
+    """The table that an English or Chinese name means."""
+    if fold(name) not in _TABLES:
+        raise InputError(f"{name!r} is no table; {did_you_mean(str(name), TABLES)}")
+    return _TABLES[fold(name)]
+
+
+def find_inputs(folder: Path, remarks: Remarks) -> list[Input]:
+    """Each `NAME.csv`, `.xlsx` or `.xls`, and every such file under a folder `NAME/`."""
+    inputs = []
+    for path in sorted(filter(_is_visible, folder.iterdir())):
+        if not path.is_dir() and path.suffix.lower() not in _SUFFIXES:
+            if fold(path.stem) in _TABLES:
+                remarks.notices.append(_other_format(path.name))
+            continue
+        name = path.name if path.is_dir() else path.name.partition(".")[0]
+        if table := _TABLES.get(fold(name)):
+            files = files_under(path, remarks)
+            inputs += [Input(table, file.relative_to(folder).as_posix(), file) for file in files]
+        elif fold(name) in _NOT_BOOKED:
+            message = "OTC derivatives are not booked by this version, so the NAV would be wrong"
+            remarks.problems.append(Problem(message, path.name))
+        elif nearest := get_close_matches(fold(name), _TABLES, n=1, cutoff=0.85):
+            message = f"is no table; rename it {nearest[0]}, or move it out of the folder"
+            remarks.problems.append(Problem(message, path.name))
+        elif not path.is_dir():
+            remarks.notices.append(Problem("is no table, and was passed over", path.name))
+    return inputs
+
+
+def files_under(path: Path, remarks: Remarks) -> Iterator[Path]:
+    """The file itself, or the tables at any depth in the folder."""
+    if not path.is_dir():
+        yield path
+        return
+    for inner in sorted(filter(_is_visible, path.iterdir())):
+        if inner.is_dir() or inner.suffix.lower() in _SUFFIXES:
+            yield from files_under(inner, remarks)
+        else:
+            remarks.notices.append(_other_format(f"{path.name}/{inner.name}"))
+
+
+def _other_format(name: str) -> Problem:
+    return Problem("is not csv, xlsx or xls, and was passed over", name)
+
+
+def _is_visible(path: Path) -> bool:
+    """Not an office program's lock file, nor the file system's own litter."""
+    name = path.name.lower()
+    return not name.startswith((".", "~$")) and name not in ("thumbs.db", "desktop.ini")

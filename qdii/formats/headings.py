@@ -1,0 +1,124 @@
+"""The other names, most of them Chinese, of tables and columns."""
+
+import re
+import unicodedata
+from functools import cache
+
+from qdii.parsing.words import fold
+
+TABLE_NAMES = {
+    "rates": "汇率 中间价",
+    "prices": "价格 行情",
+    "securities": "证券 证券信息",
+    "parties": "机构 主体",
+    "opening": "期初 期初余额",
+    "trades": "交易 成交",
+    "transfers": "划转 汇兑",
+    "cash": "现金 资金流水",
+    "dealing": "申赎 申赎确认",
+    "actions": "公司行为",
+    "settlements": "交收",
+    "calendars": "日历",
+}
+
+_COLUMNS = {
+    "id": "编号 序列号 流水号 成交编号 交易编号 确认编号 业务编号 申请单号",
+    "date": "日期 time 时间 业务日期 发生日期",
+    "cancelled": "canceled 撤销 已撤销 作废 是否撤销",
+    "effective_date": "生效日期 生效日",
+    "security": "证券 证券代码 代码 债券代码",
+    "account": "账户 账号 托管账户 资金账户",
+    "currency": "币种 货币 币别 ccy",
+    "price": "价格 收盘价 净价 估值价格 成交价 成交价格 成交净价",
+    "quantity": "数量 成交数量 面值 面额 券面总额",
+    "amount": "金额 发生额 确认金额",
+    "kind": "类型 业务类型 类别 种类",
+    "name": "名称 简称 证券名称 证券简称 机构名称",
+    "rating": "评级 信用评级",
+    "rate": "汇率 中间价",
+    "unit": "单位",
+    "series": "序列",
+    "type": "类型 证券类型 品种 类别",
+    "market": "市场 交易市场",
+    "issuer": "发行人",
+    "market_country": "市场国家 上市地",
+    "tags": "标签",
+    "coupon": "票面利率 票息 利率",
+    "frequency": "付息频率 年付息次数 付息次数",
+    "day_count": "计息基准 计息方式",
+    "accrual_start": "起息日 起息日期",
+    "maturity": "到期日 到期日期",
+    "first_coupon": "首次付息日",
+    "coupon_type": "利率类型",
+    "coupon_by_days": "按实际天数付息",
+    "price_basis": "报价方式",
+    "multiplier": "合约乘数 乘数",
+    "parent": "母公司",
+    "country": "国家 国家或地区",
+    "chinese_bank": "中资银行",
+    "item": "项目 科目",
+    "cost": "成本 原币成本",
+    "cost_cny": "本币成本 人民币成本",
+    "due_date": "到期日 应收付日期 应交收日期",
+    "trade_date": "交易日期 交易日 成交日期 成交日 申请日期 申请日",
+    "settle_date": "settlement_date 交收日期 交收日 结算日期 结算日 交割日期 交割日",
+    "side": "方向 买卖方向 买卖 交易方向",
+    "interest": "accrued_interest 应计利息 利息",
+    "costs": "费用 交易费用 手续费",
+    "counterparty": "交易对手 对手方",
+    "confirmed": "已确认 确认超卖",
+    "from_account": "转出账户 汇出账户 付款账户",
+    "from_currency": "转出币种 汇出币种 卖出币种",
+    "from_amount": "转出金额 汇出金额 卖出金额",
+    "to_account": "转入账户 汇入账户 收款账户",
+    "to_currency": "转入币种 汇入币种 买入币种",
+    "to_amount": "转入金额 汇入金额 买入金额",
+    "confirm_date": "确认日期 确认日",
+    "share_class": "份额类别 份额类型 基金份额类别",
+    "shares": "份额 确认份额",
+    "fee_to_fund": "归基金资产费用 归基金资产 归入基金资产 计入基金资产的赎回费",
+    "paid_date": "支付日期 付款日期 划款日期",
+    "ratio": "比例",
+    "per": "每 基数",
+    "pay_date": "派息日 发放日 支付日期 到账日",
+    "settled_date": "实际交收日期 实际到账日",
+    "calendar": "日历 市场",
+    "status": "状态",
+    "reason": "原因",
+}
+# Names that mean a column in one table only.
+_IN_TABLE = {
+    ("securities", "id"): "证券代码 代码 债券代码",
+    ("parties", "id"): "机构代码 代码",
+    ("prices", "date"): "价格日期 估值日期 交易日期",
+    ("opening", "quantity"): "余额 金额",
+    ("actions", "date"): "除权日 除息日 生效日期",
+    ("actions", "rate"): "利率 票面利率",
+}
+_REMARKS = (
+    "remark remarks note notes comment comments memo source name "
+    "备注 摘要 说明 来源 序号 名称 证券名称 证券简称"
+)
+
+
+def split_heading(heading: object) -> tuple[str, str]:
+    """A heading as it is compared, and the unit in brackets after it: 票面利率(%)."""
+    text = unicodedata.normalize("NFKC", str(heading))
+    parts = re.fullmatch(r"(.*?)(?:\((.*)\))?[\s:*]*", text, re.DOTALL)
+    return (fold(parts[1]), fold(parts[2] or "")) if parts else (fold(text), "")
+
+
+@cache
+def column_names(table: str, columns: tuple[str, ...]) -> dict[str, str]:
+    """The column that each heading means."""
+    return {
+        fold(name): column
+        for column in columns
+        for names in (column, _COLUMNS.get(column, ""), _IN_TABLE.get((table, column), ""))
+        for name in names.split()
+    }
+
+
+def is_remark(heading: str) -> bool:
+    """Whether a column is plainly for people, so that passing over it needs no mention."""
+    return heading in _REMARKS.split() or heading.startswith("unnamed:")

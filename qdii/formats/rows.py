@@ -1,0 +1,91 @@
+"""Reads a table as records, by the annotations of the record's fields."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, partial
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
+
+import msgspec
+
+from qdii.formats.headings import column_names
+from qdii.formats.sheets import Sheet
+from qdii.formats.tables import Parser, Remarks, Table, find_tables, is_blank
+from qdii.parsing.words import to_choice
+from qdii.records import Placed, Record
+
+
+@dataclass
+class Reading(Remarks):
+    """The sound rows of one file, and the ids of the others."""
+
+    rows: list[Placed] = field(default_factory=list)
+    refused_ids: set[str] = field(default_factory=set)
+
+
+class Column(NamedTuple):
+    name: str
+    parse: Parser | None  # None for a date, whose parser depends on the table
+    required: bool
+    default: Any
+
+
+@cache
+def columns_of(kind: type[Record]) -> tuple[Column, ...]:
+    return tuple(
+        Column(f.name, _parser(f.type), f.required, None if f.required else f.default)
+        for f in msgspec.structs.fields(kind)
+    )
+
+
+def read_rows(kind: type[Record], sheets: Sequence[Sheet]) -> Reading:
+    """Every row of a file that is a valid record, and every problem of the rest."""
+    columns = columns_of(kind)
+    names = tuple(column.name for column in columns)
+    reading = Reading()
+    for table in find_tables(
+        sheets,
+        column_names(kind.TABLE, names).get,
+        lambda found: [c.name for c in columns if c.required and c.name not in found],
+        names,
+        reading,
+    ):
+        reading.rows += _records(kind, table)
+        problems = list(table.problems())
+        reading.problems += problems
+        if problems:
+            faulty = set(range(len(table))) - set(table.sound_rows())
+            ids = (table.cells("id")[index] for index in faulty)
+            reading.refused_ids |= {str(cell).strip() for cell in ids if not is_blank(cell)}
+    return reading
+
+
+def _records(kind: type[Record], table: Table) -> Iterator[Placed]:
+    columns = columns_of(kind)
+    to_date = table.date_parser([column.name for column in columns if column.parse is None])
+    values = {
+        c.name: table.read(c.name, c.parse or to_date, c.required, c.default) for c in columns
+    }
+    positional = list(zip(*(values[name] for name in kind.__match_args__), strict=True))
+    keywords = [name for name in table.columns if name not in kind.__match_args__]
+    for index in table.sound_rows():
+        if keywords:
+            record = kind(*positional[index], **{name: values[name][index] for name in keywords})
+        else:
+            record = kind(*positional[index])
+        faults = () if record.cancelled else tuple(record.faults())
+        for column, message in faults:
+            table.fault(index, column, message)
+        if not faults:
+            yield Placed(record, table.name, table.row_number(index))
+
+
+def _parser(annotation: Any) -> Parser | None:
+    arguments = get_args(annotation)
+    if annotation is date:
+        return None
+    if get_origin(annotation) is Annotated:
+        return arguments[1]  # type: ignore[no-any-return]
+    if get_origin(annotation) is Literal:
+        return partial(to_choice, choices=arguments)
+    return _parser(arguments[0])  # X | None

@@ -1,0 +1,38 @@
+"""Day-count conventions, as exact fractions of a year."""
+
+from calendar import isleap, monthrange
+from datetime import date
+from typing import Literal
+
+DayCount = Literal["ACT/ACT", "30/360", "30E/360", "ACT/365", "ACT/360", "EXCHANGE"]
+
+
+def year_fraction(convention: DayCount, start: date, end: date) -> tuple[int, int]:
+    """The days from `start` up to but not including `end`, and the days in a year.
+
+    ACT/ACT depends on the coupon period, so `CouponSchedule` counts it.
+    """
+    days = (end - start).days
+    match convention:
+        case "ACT/365":
+            return days, 365
+        case "ACT/360":
+            return days, 360
+        case "EXCHANGE":
+            years = range(start.year, end.year + 1)
+            return days - sum(isleap(y) and start <= date(y, 2, 29) < end for y in years), 365
+        case "30/360" | "30E/360":
+            first = min(start.day, 30)
+            last = min(end.day, 30) if convention == "30E/360" or first == 30 else end.day
+            return 360 * (end.year - start.year) + 30 * (
+                end.month - start.month
+            ) + last - first, 360
+    raise ValueError(f"{convention} needs a coupon period")
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or its last. A month end stays a month end."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    length = monthrange(year, month + 1)[1]
+    at_end = day.day == monthrange(day.year, day.month)[1]
+    return date(year, month + 1, length if at_end else min(day.day, length))

@@ -1,0 +1,81 @@
+"""Rows about the outside world: rates, prices and calendar lists."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from qdii.market.calendars import to_calendar_name
+from qdii.market.rates import Quote, legs_of
+from qdii.records.base import LOOK_AHEAD, Code, Record, Text, Unsigned, key_of
+
+
+class Rate(Record, frozen=True):
+    """One unit of `base` in `counter`. A `series` is a share class's own, not the PBoC's."""
+
+    TABLE = "rates"
+    date: dt.date
+    base: str
+    counter: str
+    rate: Decimal
+    series: str | None = None
+
+    @property
+    def key(self) -> str:
+        return rate_key(self.quote, self.series)
+
+    @property
+    def day(self) -> dt.date:
+        return self.date
+
+    @property
+    def quote(self) -> Quote:
+        return Quote(self.date, self.base, self.counter, self.rate)
+
+
+def rate_key(quote: Quote, series: str | None = None) -> str:
+    return key_of(quote.date, "/".join(legs_of(quote.base, quote.counter)), series)
+
+
+class Price(Record, frozen=True):
+    """A closing price. A bond's is per 100 face, and clean unless its security says full."""
+
+    TABLE = "prices"
+    date: dt.date
+    security: Code
+    price: Unsigned
+
+    @property
+    def key(self) -> str:
+        return f"{self.security}|{self.date}"
+
+    @property
+    def day(self) -> dt.date:
+        return self.date
+
+
+class Listing(Record, frozen=True):
+    """Opens or closes a calendar on a day, or confirms the whole of that day's year."""
+
+    TABLE = "calendars"
+    calendar: Annotated[str, to_calendar_name]
+    date: dt.date
+    status: Literal["closed", "open", "confirmed"]
+    reason: Text | None = None
+
+    @property
+    def key(self) -> str:
+        return key_of(self.calendar, self.date.year if self.status == "confirmed" else self.date)
+
+    @property
+    def day(self) -> dt.date:
+        return self.date
+
+    @property
+    def reach(self) -> dt.date:
+        # Confirming a year changes no day of it.
+        return dt.date.max if self.status == "confirmed" else self.date - LOOK_AHEAD
+
+    @property
+    def row(self) -> tuple[str, dt.date, str, str]:
+        """As `Lists` takes it."""
+        return self.calendar, self.date, self.status, self.reason or ""

@@ -1,0 +1,176 @@
+"""Rows about the fund's own assets, cash and shares."""
+
+import datetime as dt
+from typing import Literal
+
+from qdii.records.base import (
+    Code,
+    Currency,
+    Faults,
+    Flag,
+    Identified,
+    Number,
+    Positive,
+    Record,
+    Unsigned,
+    key_of,
+)
+
+
+class Opening(Record, frozen=True):
+    """A balance at the opening date's end. `item` is a currency, security or ledger account."""
+
+    TABLE = "opening"
+    account: Code
+    item: Code
+    quantity: Number
+    cost: Number | None = None
+    cost_cny: Number | None = None
+    currency: Currency | None = None
+    due_date: dt.date | None = None
+
+    @property
+    def key(self) -> str:
+        return key_of(self.account, self.item, self.currency, self.due_date)
+
+    @property
+    def day(self) -> dt.date:
+        return dt.date.min
+
+    def faults(self) -> Faults:
+        if self.cost_cny is not None:
+            yield from self._needs("cost_cny", "cost")
+
+
+class Trade(Identified, frozen=True):
+    """A purchase or sale. `confirmed` marks a sale of more than is held that really happened."""
+
+    TABLE = "trades"
+    trade_date: dt.date
+    settle_date: dt.date
+    account: Code
+    security: Code
+    side: Literal["buy", "sell"]
+    quantity: Positive
+    price: Unsigned
+    interest: Number | None = None
+    costs: Unsigned | None = None
+    counterparty: Code | None = None
+    confirmed: Flag = False
+
+    @property
+    def day(self) -> dt.date:
+        return self.trade_date
+
+    def faults(self) -> Faults:
+        if self.settle_date < self.trade_date:  # spares the general check on the largest table
+            yield from self._in_order("trade_date", "settle_date")
+
+
+class Transfer(Identified, frozen=True):
+    """A remittance between accounts, a currency conversion, or both."""
+
+    TABLE = "transfers"
+    date: dt.date
+    from_account: Code
+    from_currency: Currency
+    from_amount: Positive
+    to_account: Code
+    to_currency: Currency
+    to_amount: Positive
+
+    @property
+    def day(self) -> dt.date:
+        return self.date
+
+    def faults(self) -> Faults:
+        if self.from_currency != self.to_currency:
+            return
+        if self.from_account == self.to_account:
+            yield "to_account", "is the account and currency that the cash came from; correct it"
+        if self.to_amount > self.from_amount:
+            yield "to_amount", "is more than was sent in the same currency; correct one of them"
+
+
+class Cash(Identified, frozen=True):
+    """Signed cash that no other table explains. `item` names a ledger account that it clears."""
+
+    TABLE = "cash"
+    date: dt.date
+    account: Code
+    currency: Currency
+    amount: Number
+    kind: Literal["dividend", "interest", "income", "expense", "tax", "vat", "clearing"]
+    security: Code | None = None
+    item: Code | None = None
+
+    @property
+    def day(self) -> dt.date:
+        return self.date
+
+    def faults(self) -> Faults:
+        if self.kind == "clearing":
+            yield from self._needs("a clearing row", "item")
+        elif self.item is not None:
+            yield "item", "is for rows of kind clearing only; change the kind, or leave it empty"
+
+
+class Order(Identified, frozen=True):
+    """The registrar's confirmation of an order. `amount` is the cash that enters or leaves."""
+
+    TABLE = "dealing"
+    trade_date: dt.date
+    confirm_date: dt.date
+    share_class: Code
+    currency: Currency
+    kind: Literal["subscription", "redemption", "switch_in", "switch_out"]
+    shares: Positive
+    amount: Positive
+    fee_to_fund: Unsigned | None = None
+    settle_date: dt.date | None = None
+    paid_date: dt.date | None = None
+    account: Code | None = None
+
+    @property
+    def day(self) -> dt.date:
+        return self.confirm_date
+
+    @property
+    def is_inflow(self) -> bool:
+        return self.kind in ("subscription", "switch_in")
+
+    def faults(self) -> Faults:
+        yield from self._in_order("trade_date", "confirm_date", "settle_date")
+        yield from self._in_order("trade_date", "paid_date")
+        if self.is_inflow and self.fee_to_fund:
+            yield "fee_to_fund", "applies to redemptions only; leave it empty"
+
+
+class Settlement(Record, frozen=True):
+    """Says that cash did not move as it was due: it failed, came late, or was another amount.
+
+    `item` is the id of a trade, an order or a security. Without `settled_date` it is still out.
+    """
+
+    TABLE = "settlements"
+    item: Code
+    due_date: dt.date
+    settled_date: dt.date | None = None
+    amount: Unsigned | None = None
+    kind: (
+        Literal["trade", "coupon", "principal", "dividend", "dealing", "fee", "opening"] | None
+    ) = None
+    account: Code | None = None
+
+    @property
+    def key(self) -> str:
+        return key_of(self.item, self.due_date, self.kind, self.account)
+
+    @property
+    def day(self) -> dt.date:
+        return self.due_date
+
+    def faults(self) -> Faults:
+        yield from self._in_order("due_date", "settled_date")
+        if self.amount is not None:
+            yield from self._needs("an amount", "settled_date")

@@ -1,0 +1,1 @@
+"""The book's answers as DataFrames, and those as files."""

@@ -1,0 +1,131 @@
+"""What has happened over the closed days: NAVs, entries, findings, restatements and records."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, get_args
+
+import msgspec
+
+from qdii.book import chart
+from qdii.book.results import Finding, Nav, Summary
+from qdii.money import FEN, ZERO, minor_unit
+from qdii.records import Record
+from qdii.reports.frames import make_frame, show_rate
+from qdii.store import Store
+from qdii.store.days import FINDINGS, JOURNAL, SUMMARY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_KINDS = {date: ":date", Decimal: ":number", int: ":int", bool: ":flag"}
+
+
+def navs(store: Store, first: date, last: date, exact: bool) -> "pd.DataFrame":
+    rows = (
+        (day, n.share_class, n.currency, n.shares, n.nav, n.class_net_assets, *show_rate(n.quotes))
+        for day, summary in store.parts(SUMMARY, first, last)
+        for n in summary.navs
+    )
+    return make_frame(
+        "date:date share_class currency shares:number nav:number class_net_assets:number "
+        "rate rate_date:date",
+        rows,
+        exact,
+    )
+
+
+def journal(store: Store, first: date, last: date, exact: bool) -> "pd.DataFrame":
+    return make_frame(
+        "date:date entry kind code name sub_account account item currency local_amount:number "
+        "amount:number debit:number credit:number table key file row:int",
+        _journal_rows(store, first, last),
+        exact,
+    )
+
+
+def findings(store: Store, first: date, last: date) -> "pd.DataFrame":
+    stored = (finding for _, of_day in store.parts(FINDINGS, first) for finding in of_day)
+    return findings_frame(store, [finding for finding in stored if first <= finding.date <= last])
+
+
+def findings_frame(store: Store, found: Sequence[Finding]) -> "pd.DataFrame":
+    places = store.places(finding.source for finding in found if finding.source)
+    rows = (
+        (f.date, f.kind, f.subject, f.message, *(places[f.source] if f.source else (None, None)))
+        for f in found
+    )
+    return make_frame("date:date kind subject message file row:int", rows)
+
+
+def restatements(store: Store, exact: bool, only: int | None = None) -> "pd.DataFrame":
+    """Every published figure that a restatement changed; or, of one close, the NAVs that moved."""
+    rows = []
+    for earlier, close in pairwise(store.closes()):
+        if close.reason is None or only not in (None, close.id):
+            continue
+        old, new = map(_by_class, store.summaries_of_close(close.id))
+        for key in sorted(key for key in old.keys() | new.keys() if key[0] <= earlier.through):
+            was, now = _figures(old.get(key)), _figures(new.get(key))
+            if was[0] != now[0] or (was != now and only is None):
+                side_by_side = (figure for pair in zip(was, now, strict=True) for figure in pair)
+                rows.append((*key, *side_by_side, was[0] != now[0], close.id, close.reason))
+    return make_frame(
+        "date:date share_class currency old_nav:number new_nav:number old_net_assets:number "
+        "new_net_assets:number old_shares:number new_shares:number moved:flag close:int reason",
+        rows,
+        exact,
+    )
+
+
+def records(store: Store, kind: type[Record], exact: bool) -> "pd.DataFrame":
+    fields = msgspec.structs.fields(kind)
+    reasons = {close.id: close.reason for close in store.closes()}
+    versions = list(store.all_versions(kind))
+    current = {version.placed.record.key: version.id for version in versions}
+    rows = (
+        (
+            *msgspec.structs.astuple(record),
+            current[record.key] == number,
+            file,
+            row,
+            close,
+            reasons[close],
+        )
+        for number, close, (record, file, row) in versions
+    )
+    columns = " ".join(field.name + _kind_of(field.type) for field in fields)
+    return make_frame(f"{columns} current:flag file row:int close:int restated_for", rows, exact)
+
+
+def _journal_rows(store: Store, first: date, last: date) -> Iterator[tuple[object, ...]]:
+    for valued, entries in store.parts(JOURNAL, first):
+        places = store.places(entry.source for entry in entries)
+        for number, entry in enumerate(entries, 1):
+            if not first <= entry.date <= last:
+                continue
+            voucher = f"{valued:%Y%m%d}-{number:05}"
+            for head, amount, cny in entry.lines:
+                yield (
+                    *(entry.date, voucher, entry.kind, *chart.names(head.code), head.account),
+                    *(head.item or entry.item, head.currency),
+                    amount.quantize(minor_unit(head.currency)),
+                    *(side.quantize(FEN) for side in (cny, max(cny, ZERO), max(-cny, ZERO))),
+                    *(*entry.source, *places[entry.source]),
+                )
+        if valued >= last:
+            return
+
+
+def _by_class(days: dict[date, Summary]) -> dict[tuple[date, str, str], Nav]:
+    return {(day, nav.share_class, nav.currency): nav for day in days for nav in days[day].navs}
+
+
+def _figures(nav: Nav | None) -> tuple[Decimal | None, ...]:
+    return (nav.nav, nav.class_net_assets, nav.shares) if nav else (None, None, None)
+
+
+def _kind_of(annotation: Any) -> str:
+    inner = get_args(annotation)
+    return _kind_of(inner[0]) if inner else _KINDS.get(annotation, "")

@@ -1,0 +1,64 @@
+"""New fund folders: an empty one to fill in, and the demo."""
+
+import codecs
+import csv
+import io
+from collections.abc import Mapping
+from pathlib import Path
+
+from qdii.errors import InputError
+from qdii.formats.rows import columns_of
+from qdii.records import TABLES, Rate
+from qdii.shipped import shipped
+from qdii.terms.loading import FILE
+
+_NOTES = {
+    "rates": "Mid-rates (中间价) in CNY per unit. SAFE's or CFETS's download will also do",
+    "prices": "Closing prices (价格). A bond's is clean and per 100 face",
+    "securities": "Each security (证券信息). A bond needs its terms; write a coupon as 3.5%",
+    "parties": "Issuers and banks and counterparties (机构)",
+    "opening": "Balances on opening_date (期初). item is a currency or security or account",
+    "trades": "Trades (交易). A bond's quantity is its face; empty interest is computed",
+    "transfers": "Remittances and currency conversions (汇兑)",
+    "cash": "Other signed cash (资金流水): dividend interest income expense tax vat clearing",
+    "dealing": "The registrar's confirmations (申赎确认). amount enters or leaves the fund",
+    "actions": "Corporate actions (公司行为): dividend split reset paydown call default",
+    "settlements": "Cash that failed or came late (交收). Fill in settled_date when it comes",
+    "calendars": "Days closed or open and years confirmed (日历). calendar is a MIC or DEALING",
+}
+
+
+def write_blank(folder: Path) -> None:
+    """A commented fund.toml, and each table's header under a line that explains it."""
+    files = {FILE: (Path(__file__).parent / "template" / FILE).read_bytes()}
+    for table, kind in TABLES.items():
+        required = [column.name for column in columns_of(kind) if column.required]
+        optional = [column.name for column in columns_of(kind) if not column.required]
+        if kind is Rate:
+            required, optional = ["date", "currency", "rate"], ["series", "cancelled"]
+        text = io.StringIO()
+        notes = [[f"# {_NOTES[table]}"], [f"# Required: {' '.join(required)}"]]
+        csv.writer(text).writerows([*notes, required + optional])
+        # Excel takes a CSV file for UTF-8 only if it has the mark.
+        files[f"{table}.csv"] = codecs.BOM_UTF8 + text.getvalue().encode()
+    _write(folder, files)
+
+
+def write_demo(folder: Path) -> None:
+    """The invented demo fund. A copy that is already there is left as it is."""
+    files = {path.name: path.read_bytes() for path in shipped("fixtures/demo").glob("*.*")}
+    files = {name: files[name] for name in files if name.endswith((".toml", ".csv", ".md"))}
+    terms = folder / FILE
+    if not (terms.is_file() and terms.read_bytes() == files[FILE]):
+        _write(folder, files)
+
+
+def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(not path.name.startswith(".") for path in folder.iterdir()):
+            raise InputError(f"{folder} is not empty; name a new folder")
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written ({error.strerror}); name another") from None

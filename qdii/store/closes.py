@@ -1,0 +1,73 @@
+"""Each close, with the terms and calendar days that it used."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+import msgspec
+
+from qdii.market.almanac import Pin
+from qdii.terms.model import Timeline
+
+
+class Close(NamedTuple):
+    id: int
+    time: datetime
+    through: date
+    reason: str | None
+
+
+class CloseStore:
+    connection: sqlite3.Connection
+    close_id: int
+
+    def closes(self) -> list[Close]:
+        found = self.connection.execute("SELECT id, time, through, reason FROM closes ORDER BY id")
+        return [
+            Close(number, datetime.fromisoformat(time), date.fromisoformat(through), reason)
+            for number, time, through, reason in found
+        ]
+
+    def terms(self) -> Timeline | None:
+        """The terms of the last close."""
+        query = "SELECT terms FROM closes ORDER BY id DESC LIMIT 1"
+        found = self.connection.execute(query).fetchone()
+        return Timeline.restore(json.loads(found[0])) if found else None
+
+    def add_close(self, through: date, reason: str | None, terms: Timeline) -> None:
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        self.connection.execute(
+            "INSERT INTO closes VALUES (?, ?, ?, ?, ?)",
+            (
+                self.close_id,
+                now,
+                str(through),
+                reason,
+                json.dumps(terms.dump(), ensure_ascii=False),
+            ),
+        )
+
+    def pins(self) -> dict[tuple[str, int], Pin]:
+        found = self.connection.execute(
+            "SELECT name, year, through, closed, confirmed, max(close) FROM calendar_years "
+            "GROUP BY name, year"
+        )
+        return {
+            (name, year): Pin(
+                date.fromisoformat(through),
+                msgspec.json.decode(closed, type=dict[date, str]),
+                bool(confirmed),
+            )
+            for name, year, through, closed, confirmed, _ in found
+        }
+
+    def add_pins(self, pins: Mapping[tuple[str, int], Pin]) -> None:
+        self.connection.executemany(
+            "INSERT INTO calendar_years VALUES (?, ?, ?, ?, ?, CAST(? AS TEXT))",
+            (
+                (self.close_id, *key, str(through), confirmed, msgspec.json.encode(closed))
+                for key, (through, closed, confirmed) in pins.items()
+            ),
+        )

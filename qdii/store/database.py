@@ -1,0 +1,117 @@
+"""The SQLite file: its format, and the transactions in which it is read and written."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import msgspec
+
+from qdii.errors import BookError
+
+FILE = "book.sqlite"
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"QDII")
+_READER_WAITS_SECONDS = 60
+_WRITER_WAITS_MILLISECONDS = 2000
+
+# Rows are only ever added. One that is corrected gets the id of the close that replaced it.
+_SCHEMA = (
+    """CREATE TABLE closes (
+        id INTEGER PRIMARY KEY, time TEXT NOT NULL, through TEXT NOT NULL, reason TEXT,
+        terms TEXT NOT NULL)""",
+    """CREATE TABLE files (
+        close INTEGER NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, sha256 TEXT NOT NULL)""",
+    """CREATE TABLE records (
+        id INTEGER PRIMARY KEY, close INTEGER NOT NULL, replaced_by INTEGER,
+        kind TEXT NOT NULL, key TEXT NOT NULL, day TEXT NOT NULL, cancelled INTEGER NOT NULL,
+        file TEXT NOT NULL, row INTEGER, body TEXT NOT NULL)""",
+    "CREATE INDEX records_by_key ON records (kind, key)",
+    "CREATE INDEX records_by_day ON records (kind, day)",
+    """CREATE TABLE days (
+        id INTEGER PRIMARY KEY, close INTEGER NOT NULL, replaced_by INTEGER, day TEXT NOT NULL,
+        summary TEXT NOT NULL, findings TEXT NOT NULL, dealing TEXT NOT NULL,
+        snapshot BLOB NOT NULL, journal BLOB NOT NULL)""",
+    "CREATE UNIQUE INDEX current_days ON days (day) WHERE replaced_by IS NULL",
+    """CREATE TABLE calendar_years (
+        close INTEGER NOT NULL, name TEXT NOT NULL, year INTEGER NOT NULL, through TEXT NOT NULL,
+        confirmed INTEGER NOT NULL, closed TEXT NOT NULL)""",
+    f"PRAGMA application_id = {_APPLICATION}",
+    f"PRAGMA user_version = {FORMAT}",
+)
+
+
+@contextmanager
+def read_transaction(folder: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view of the book. A folder without one reads as an empty book."""
+    path = folder / FILE
+    with _translated(path):
+        if path.exists():
+            # Not opened read-only, so that it can roll back a close that was killed.
+            with closing(_connect(path)) as connection:
+                connection.execute("BEGIN")
+                if _has_book(connection, path):
+                    yield connection
+                    return
+        with closing(sqlite3.connect(":memory:")) as empty:
+            _create(empty)
+            yield empty
+
+
+@contextmanager
+def write_transaction(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The only writer's connection. Nothing is kept unless the block ends without an error."""
+    path = folder / FILE
+    with _translated(path), closing(_connect(path)) as connection:
+        connection.execute(f"PRAGMA busy_timeout = {_WRITER_WAITS_MILLISECONDS}")
+        connection.execute("PRAGMA cache_size = -32768")
+        connection.execute("BEGIN IMMEDIATE")
+        connection.execute(f"PRAGMA busy_timeout = {_READER_WAITS_SECONDS * 1000}")
+        is_new = not _has_book(connection, path)
+        try:
+            if is_new:
+                _create(connection)
+            yield connection
+            connection.commit()
+        except BaseException:
+            connection.close()
+            if is_new and path.stat().st_size == 0:
+                path.unlink()
+            raise
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(path, _READER_WAITS_SECONDS, isolation_level=None)
+
+
+def _create(connection: sqlite3.Connection) -> None:
+    for statement in _SCHEMA:
+        connection.execute(statement)
+
+
+def _has_book(connection: sqlite3.Connection, path: Path) -> bool:
+    if connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None:
+        return False
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+        raise BookError(f"{path} is some other program's database; move it out of the folder")
+    (found,) = connection.execute("PRAGMA user_version").fetchone()
+    if found > FORMAT:
+        raise BookError(f"{path} has format {found}, and this qdii reads {FORMAT}; upgrade qdii")
+    return True
+
+
+@contextmanager
+def _translated(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            raise BookError(f"{path} is in use by another close; try again when it ends") from None
+        if code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            raise BookError(f"{path} is damaged ({error}); restore it from a backup") from None
+        message = f"{path} cannot be used ({error}); check the folder's permissions and free space"
+        raise BookError(message) from error
+    except (msgspec.DecodeError, zlib.error) as error:
+        raise BookError(f"{path} is damaged ({error}); restore it from a backup") from None

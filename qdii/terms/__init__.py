@@ -1,0 +1,1 @@
+"""A fund's contract as data: the model of fund.toml, and the presets that it can build on."""

@@ -1,0 +1,159 @@
+"""Reads fund.toml: its preset beneath it, its dated changes on top, and every mistake at once."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from qdii.errors import InputError, Problem, did_you_mean
+from qdii.parsing.dates import to_date
+from qdii.parsing.encodings import decode
+from qdii.terms.model import Section, Terms, Timeline
+
+FILE = "fund.toml"
+_PRESETS = Path(__file__).parent / "presets"
+_Document = dict[str, Any]
+_SHAPES = {
+    "tuple_type": "must be a list, written with [ ] or as [[tables]]",
+    "dict_type": 'must be a table, such as { CNY = "100.00" }',
+    "model_type": "must be a table of keys",
+    "too_short": "needs at least one entry",
+    "missing": "is missing; add it",
+}
+
+
+def load_terms(folder: Path) -> Timeline:
+    """The terms of the fund in a folder."""
+    text = _read(folder / FILE)
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        message = f"is not valid TOML: {error}; text goes in straight double quotes"
+        raise InputError([Problem(message, FILE)]) from None
+
+    messages: list[str] = []
+    versions = {}
+    seen: set[str] = set()
+    for day, version in _versions(document, messages):
+        try:
+            versions[day] = Terms.model_validate(version)
+        except ValidationError as error:
+            # A mistake lasts through every later version, and is reported for the first.
+            fresh = [message for message in _explain(error) if message not in seen]
+            seen.update(fresh)
+            where = "" if day == date.min else f"changes from {day}: "
+            messages += [where + message for message in fresh]
+    if messages:
+        raise InputError(Problem(message, FILE, _line_of(message, text)) for message in messages)
+    return Timeline(versions)
+
+
+def _read(path: Path) -> str:
+    try:
+        return re.sub(r"\r\n?", "\n", decode(path.read_bytes()))
+    except (FileNotFoundError, NotADirectoryError):
+        problem = Problem(
+            "does not exist; check the folder, or start one with qdii init", str(path)
+        )
+    except OSError as error:
+        problem = Problem(f"cannot be read: {error.strerror}", str(path))
+    except InputError as error:
+        problem = Problem(str(error), FILE)
+    raise InputError([problem])
+
+
+def _versions(document: _Document, messages: list[str]) -> Iterator[tuple[date, _Document]]:
+    changes = document.pop("changes", [])
+    if "preset" in document:
+        presets = {path.stem: path for path in _PRESETS.glob("*.toml")}
+        name = str(document["preset"])
+        if name in presets:
+            document = _merge(tomllib.loads(_read(presets[name]), parse_float=Decimal), document)
+        else:
+            messages.append(f"preset: {name!r} is not known; {did_you_mean(name, presets)}")
+    yield date.min, document
+    for day, change in _dated(changes, messages):
+        document = _merge(document, change)
+        yield day, document
+
+
+def _dated(changes: Any, messages: list[str]) -> list[tuple[date, _Document]]:
+    if not isinstance(changes, list) or not all(isinstance(change, dict) for change in changes):
+        messages.append("changes: write each change as a [[changes]] table")
+        return []
+    dated = []
+    for number, change in enumerate(changes, 1):
+        try:
+            dated.append((to_date(change.pop("from", "")), change))
+        except InputError as error:
+            messages.append(f"changes[{number}].from: {error}")
+        messages += [
+            f"changes[{number}].{key}: cannot change from a date; correct it where it first stands"
+            for key in _keys(change)
+            if key.startswith("opening_") or key == "preset"
+        ]
+    return sorted(dated, key=lambda item: item[0])
+
+
+def _keys(value: object) -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from value
+        value = list(value.values())
+    if isinstance(value, list):
+        for inner in value:
+            yield from _keys(inner)
+
+
+def _merge(under: Any, over: Any) -> Any:
+    """Tables merge by key, and lists of named tables by name. Anything else is replaced."""
+    if isinstance(under, dict) and isinstance(over, dict):
+        return under | {key: _merge(under.get(key), value) for key, value in over.items()}
+    if _is_named(under) and _is_named(over):
+        by_name = ({str(table["name"]): table for table in side} for side in (under, over))
+        return list(_merge(*by_name).values())
+    return over
+
+
+def _is_named(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(t, dict) and "name" in t for t in value)
+
+
+def _explain(error: ValidationError) -> Iterator[str]:
+    details = error.errors()
+    for detail in details:
+        place = detail["loc"]
+        if detail["type"] == "too_short" and detail["input"]:
+            continue  # its entries were refused, and say so themselves
+        if detail["type"] == "extra_forbidden":
+            known = [*_section_at(place[:-1]).model_fields, *(["changes"] * (len(place) == 1))]
+            message = f"is not a known key; {did_you_mean(str(place[-1]), known)}"
+        elif detail["type"] == "value_error":
+            message = str(detail["ctx"]["error"])
+        else:
+            message = _SHAPES.get(detail["type"], detail["msg"].removeprefix("Input "))
+        steps = (f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in place if s != "[key]")
+        key = "".join(steps).lstrip(".")
+        yield f"{key}: {message}" if key else message
+
+
+def _section_at(place: tuple[int | str, ...]) -> type[Section]:
+    section: Any = Terms
+    for step in place:
+        if isinstance(step, str):
+            fields: Mapping[str, Any] = section.model_fields
+            section = fields[step].annotation
+            section = next(iter(get_args(section)), section)
+    return section  # type: ignore[no-any-return]
+
+
+def _line_of(message: str, text: str) -> int | None:
+    """The line that sets the key a message is about, if only one could be meant."""
+    key = re.split(r"[.\s]", message.partition(": ")[0])[-1]
+    sets_key = re.compile(rf"\s*\[*{re.escape(key)}\s*[=\]]")
+    lines = [number for number, line in enumerate(text.split("\n"), 1) if sets_key.match(line)]
+    return lines[0] if len(lines) == 1 and "is missing" not in message else None
