@@ -140,6 +140,16 @@ def is_net_asset(code: str) -> bool:
     return code < PAID_IN
 
 
+def is_monetary(code: str) -> bool:
+    """Whether it is cash, a receivable or a payable, and so no part of a holding's value."""
+    return code < PAID_IN and code[:4] not in INVESTMENTS
+
+
+def is_unrealised(code: str) -> bool:
+    """Whether it is the year's unrealised gains, or the part of them that is already shared out."""
+    return code in (UNREALISED_GAINS, SHARED_UNREALISED)
+
+
 def is_liability(code: str) -> bool:
     return code.startswith("2")
 

@@ -1,11 +1,11 @@
 """Checks each row against the terms and the securities, before it can reach the book."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from qdii.book import chart
 from qdii.book.instruments import FAMILIES
@@ -17,7 +17,7 @@ from qdii.parsing.words import to_currency
 from qdii.records import Action, Cash, Listing, Opening, Order, Record, Security, Trade, Transfer
 from qdii.records.base import Faults
 from qdii.records.securities import BOND_TYPES
-from qdii.terms.model import Timeline
+from qdii.terms.model import Terms, Timeline
 
 
 class Checks:
@@ -35,6 +35,7 @@ class Checks:
         for security in securities:
             self._versions[security.id].append(security)
         self._hints: dict[str, str] = {}
+        self._accounts_on = cache(lambda day: [a.name for a in self._terms_on(day).accounts])
 
     def faults(self, record: Record) -> Faults:
         match record:
@@ -118,7 +119,7 @@ class Checks:
         yield from _whole_units(row, row.currency, "amount", "fee_to_fund")
         if row.shares % Decimal("0.01"):
             yield "shares", f"{row.shares} has more than two decimals; round it"
-        classes = {c.name: c.currencies for c in self._timeline.on(self._booked(row.day)).classes}
+        classes = {c.name: c.currencies for c in self._terms_on(row.day).classes}
         if row.share_class not in classes:
             hint = did_you_mean(row.share_class, classes)
             yield "share_class", f"{row.share_class!r} is no class in fund.toml; {hint}"
@@ -126,19 +127,20 @@ class Checks:
             offered = " or ".join(classes[row.share_class])
             yield "currency", f"class {row.share_class} has no {row.currency} shares; use {offered}"
 
-    def _booked(self, day: date) -> date:
-        return max(day, self._timeline.opening_date)
+    def _terms_on(self, day: date) -> Terms:
+        return self._timeline.on(max(day, self._timeline.opening_date))
 
     def _account(self, row: Record, column: str) -> Faults:
-        name = getattr(row, column)
-        names = [account.name for account in self._timeline.on(self._booked(row.day)).accounts]
+        name, names = getattr(row, column), self._accounts_on(row.day)
         if name is not None and name not in names:
             yield column, f"{name!r} is no account in fund.toml; {did_you_mean(name, names)}"
 
     def _security(self, name: str, day: date) -> Security | None:
-        versions = self._versions.get(name, [])
-        index = bisect_right(versions, self._booked(day), key=lambda security: security.day)
-        return versions[index - 1] if index else None
+        for security in reversed(self._versions.get(name, ())):
+            effective = security.effective_date
+            if effective is None or effective <= max(day, self._timeline.opening_date):
+                return security
+        return None
 
     def _is_excused(self, name: str) -> bool:
         return self._excused is None or name in self._excused

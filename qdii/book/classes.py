@@ -47,8 +47,7 @@ def share_result(book: Book) -> None:
     fees = {name: book.service_fees[name] for name in weights}
     common = book.ledger.net_assets() + sum(fees.values()) - sum(weights.values())
     results = apportion(common, weights)
-    gains = book.ledger.total(chart.UNREALISED_GAINS) + book.ledger.at(chart.SHARED_UNREALISED).cny
-    unrealised = apportion(-gains, weights)
+    unrealised = apportion(-book.ledger.total(chart.is_unrealised), weights)
     for name in before:
         result = results[name] - fees[name] if name in weights else -before[name]
         gain = unrealised.get(name, ZERO)

@@ -65,13 +65,15 @@ def _start_day(book: Book) -> None:
     if book.day.day == 1:
         fees.schedule_payments(book)
     fees.accrue_fees(book)
-    for key in sorted(k for k, h in book.holdings.items() if book.day in h.instrument.event_days):
-        book.holdings[key].instrument.before_trades(book, book.holdings[key])
+    for holding in book.each_holding():
+        if book.day in holding.instrument.event_days:
+            holding.instrument.before_trades(book, holding)
 
 
 def _repay_expired(book: Book) -> None:
-    for key in sorted(k for k, h in book.holdings.items() if book.day >= h.instrument.last_day):
-        book.holdings[key].instrument.expire(book, book.holdings[key])
+    for holding in book.each_holding():
+        if book.day >= holding.instrument.last_day:
+            holding.instrument.expire(book, holding)
 
 
 def _finish(book: Book, publish: bool) -> ClosedDay:

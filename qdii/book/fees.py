@@ -30,7 +30,7 @@ def schedule_payments(book: Book) -> None:
     """On the first of a month, make due what has accrued and is not due already."""
     fees = {code: fee for fee, code in chart.FEES_PAYABLE.items()}
     account = book.terms.fees.account or book.terms.default_account
-    for balance in book.ledger.balances():
+    for balance in book.ledger.balances(chart.is_monetary):
         if fee := fees.get(balance.head.code):
             already = sum(due.amount for due in book.open_dues() if due.head == balance.head)
             if (amount := balance.amount - already) < ZERO:

@@ -20,8 +20,15 @@ class Holding:
         self.cost = self.balance(f"{instrument.code}.cost")
         self.gain = self.balance(f"{instrument.code}.gain")
         self.interest = self.balance(f"{instrument.code}.interest")
-        self.unrealised = ledger.at(chart.UNREALISED_GAINS, instrument.currency)
-        self._realised = ledger.at(chart.REALISED_GAINS, instrument.currency)
+        self.offset = self.balance(f"{instrument.code}.offset") if instrument.IS_MARGINED else None
+        self.receivable, self.payable = (
+            ledger.at(code, instrument.currency, position.account)
+            for code in (chart.SETTLEMENT_RECEIVABLE, chart.SETTLEMENT_PAYABLE)
+        )
+        self.trading_costs, self._unrealised, self._realised = (
+            ledger.at(code, instrument.currency)
+            for code in (chart.TRADING_COSTS, chart.UNREALISED_GAINS, chart.REALISED_GAINS)
+        )
 
     def balance(self, code: str) -> Balance:
         """This holding's own part of an account."""
@@ -36,7 +43,7 @@ class Holding:
         """
         held = self.position.quantity
         self.position.quantity = held + quantity
-        if not held or (held > 0) == (quantity > 0):
+        if not held or held.is_signed() == quantity.is_signed():
             return [(self.cost, amount, cny)]
         unit = self.instrument.unit
         legs: list[Leg] = []
@@ -53,7 +60,7 @@ class Holding:
         return [
             (self.cost, cost, cost_cny),
             (self.gain, gain, gain_cny),
-            (self.unrealised, -gain, -gain_cny),
+            (self._unrealised, -gain, -gain_cny),
             (self._realised, amount - cost, cny - cost_cny),
             *legs,
         ]

@@ -1,8 +1,10 @@
 """Entries and balances. Debits are positive and credits negative, in two currencies at once."""
 
-from collections.abc import Iterable
+from bisect import insort
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -51,7 +53,9 @@ class Ledger:
         self._balances = {
             (b.head.code, b.head.currency, b.head.account, b.head.item): b for b in balances
         }
+        self._selections: dict[Callable[[str], bool], list[Balance]] = {}
         self._entries: list[Entry] = []
+        self.day = date.min
 
     def at(self, code: str, currency: str = CNY, account: str = "", item: str = "") -> Balance:
         """The balance under a head, opened if need be."""
@@ -59,14 +63,17 @@ class Ledger:
         balance = self._balances.get(key)
         if balance is None:
             balance = self._balances[key] = Balance(Head(*key))
+            for accepts, selection in self._selections.items():
+                if accepts(code):
+                    insort(selection, balance, key=attrgetter("head"))
         return balance
 
-    def post(self, day: date, kind: str, source: Source, item: str, legs: Iterable[Leg]) -> None:
-        """Make an entry of the legs that are not nil."""
+    def post(self, kind: str, source: Source, item: str, legs: Iterable[Leg]) -> None:
+        """Make an entry, dated `day`, of the legs that are not nil."""
         lines = []
         total = ZERO
         for balance, amount, cny in legs:
-            if amount or cny:
+            if cny or amount:
                 balance.amount += amount
                 balance.cny += cny
                 total += cny
@@ -74,7 +81,7 @@ class Ledger:
         if total:
             raise AssertionError(f"{kind} entry of {source} is out of balance by {total}")
         if lines:
-            self._entries.append(Entry(day, kind, source, item, lines))
+            self._entries.append(Entry(self.day, kind, source, item, lines))
 
     def replay(self, entry: Entry) -> None:
         """Post again an entry that was made before."""
@@ -82,24 +89,26 @@ class Ledger:
             (self.at(head.code, head.currency, head.account, head.item), amount, cny)
             for head, amount, cny in entry.lines
         )
-        self.post(entry.date, entry.kind, entry.source, entry.item, legs)
+        self.post(entry.kind, entry.source, entry.item, legs)
 
     def take_entries(self) -> list[Entry]:
         entries, self._entries = self._entries, []
         return entries
 
-    def balances(self) -> list[Balance]:
-        """The balances that are not nil, in the chart's order."""
-        keys = sorted(key for key, b in self._balances.items() if b.amount or b.cny)
-        return [self._balances[key] for key in keys]
+    def balances(self, of: Callable[[str], bool] = bool) -> list[Balance]:
+        """The balances that are not nil, in the chart's order, of the codes that `of` accepts."""
+        if of not in self._selections:
+            keys = sorted(key for key in self._balances if of(key[0]))
+            self._selections[of] = [self._balances[key] for key in keys]
+        return [balance for balance in self._selections[of] if balance.cny or balance.amount]
 
-    def total(self, prefix: str) -> Decimal:
-        """The CNY total of the codes that begin so."""
-        return sum((b.cny for key, b in self._balances.items() if key[0].startswith(prefix)), ZERO)
+    def total(self, of: Callable[[str], bool]) -> Decimal:
+        """The CNY total of the codes that `of` accepts."""
+        return sum([balance.cny for balance in self.balances(of)], ZERO)
 
     def net_assets(self) -> Decimal:
         """Assets less liabilities."""
-        return sum((b.cny for key, b in self._balances.items() if chart.is_net_asset(key[0])), ZERO)
+        return self.total(chart.is_net_asset)
 
 
 def in_cny(balance: Balance, cny: Decimal) -> Leg:

@@ -49,7 +49,8 @@ def take_on(book: Book) -> None:
         if due.quantity:
             book.holding(due.account, due.security).entitle(due)
     for holding in book.each_holding():
-        legs = holding.instrument.opening_accruals(book, holding)
+        legs = [book.leg(holding.interest, holding.instrument.interest(book, holding))]
+        legs += holding.instrument.opening_legs(book, holding)
         _post(book, holding.instrument.security.source, holding.position.security, legs)
     _check_net_assets(book)
     _divide_equity(book)
@@ -66,8 +67,8 @@ def _take_on_holding(book: Book, row: Opening) -> None:
     if position.quantity:
         book.refusals.add("is listed twice for this account; cancel one row", row.source, "item")
     position.quantity = position.entitled = position.settled = row.quantity
-    valued = holding.instrument.value(book, holding) if row.quantity else None
-    _, value, value_cny = book.leg(holding.gain, valued[0] if valued else ZERO)
+    value = holding.instrument.value(book, holding) if row.quantity else ZERO
+    value_cny = book.market.rate(holding.instrument.currency).to_fen(value)
     _, cost, cost_cny = book.leg(holding.cost, value if row.cost is None else row.cost)
     cost_cny = cost_cny if row.cost_cny is None else row.cost_cny
     legs = [(holding.cost, cost, cost_cny), (holding.gain, value - cost, value_cny - cost_cny)]

@@ -41,7 +41,7 @@ class Finding(Struct, frozen=True):
     source: Source | None = None
 
 
-class Due(Struct, array_like=True, gc=False):
+class Due(Struct, array_like=True, omit_defaults=True, gc=False):
     """Cash to be received, or paid if negative, with any securities that move against it."""
 
     date: dt.date

@@ -31,7 +31,9 @@ class Book:
         self.market = Market(inputs, almanac, self.refusals)
         self.catalogue = Catalogue(inputs, self.refusals)
         self.ledger = Ledger(snapshot.balances)
+        self.post = self.ledger.post
         self.holdings: dict[tuple[str, str], Holding] = {}
+        self._is_sorted = True
         self.shares = snapshot.shares
         self.last_rates = snapshot.rates
         self.last_valued = day
@@ -49,16 +51,13 @@ class Book:
 
     def turn_to(self, day: date) -> None:
         """Take up the terms, rates and descriptions of securities of another day."""
-        self.day = day
+        self.day = self.ledger.day = day
         self.terms = self.timeline.on(day)
         self._cash_codes = {a.name: chart.CASH[a.kind] for a in self.terms.accounts}
         self.market.turn_to(day)
         if self.catalogue.turn_to(day):
             for holding in self.holdings.values():
                 holding.instrument = self.catalogue[holding.position.security]
-
-    def post(self, kind: str, source: Source, item: str, legs: list[Leg]) -> None:
-        self.ledger.post(self.day, kind, source, item, legs)
 
     def leg(self, balance: Balance, amount: Decimal) -> Leg:
         """A leg converted at the day's mid-rate."""
@@ -79,7 +78,10 @@ class Book:
         return self.holdings.get((account, security)) or self._hold(Position(account, security))
 
     def each_holding(self) -> list[Holding]:
-        return [self.holdings[key] for key in sorted(self.holdings)]
+        """In a fixed order, whatever the order in which they were bought."""
+        if not self._is_sorted:
+            self.holdings, self._is_sorted = dict(sorted(self.holdings.items())), True
+        return list(self.holdings.values())
 
     def expect(self, due: Due) -> None:
         self.dues[due.date].append(due)
@@ -104,4 +106,5 @@ class Book:
     def _hold(self, position: Position) -> Holding:
         holding = Holding(position, self.catalogue[position.security], self.ledger)
         self.holdings[position.account, position.security] = holding
+        self._is_sorted = False
         return holding

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from operator import attrgetter
 
-from qdii.book import chart
 from qdii.book.holdings import Holding
 from qdii.book.ledger import Balance
 from qdii.book.results import Due
@@ -14,7 +14,7 @@ from qdii.records import Trade
 
 def book_trades(book: Book, trades: Iterable[Trade]) -> None:
     """Purchases come first (先买后卖), so that the order of a day's rows cannot matter."""
-    for trade in sorted(trades, key=lambda trade: trade.side == "sell"):
+    for trade in sorted(trades, key=attrgetter("side")):
         holding = book.holding(trade.account, trade.security)
         _check(book, holding, trade)
         _book_trade(book, holding, trade)
@@ -28,15 +28,14 @@ def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, 
     if trade.side == "sell":
         quantity, interest = -quantity, -interest
     principal = (quantity * trade.price * instrument.scale).quantize(instrument.unit)
-    paid = ZERO if instrument.offset(holding) else principal
+    paid = ZERO if holding.offset else principal
     cash = -(paid + interest + (trade.costs or ZERO))
-    code = chart.SETTLEMENT_RECEIVABLE if cash > ZERO else chart.SETTLEMENT_PAYABLE
-    clearing = book.ledger.at(code, instrument.currency, trade.account)
+    clearing = holding.receivable if cash > ZERO else holding.payable
     due = Due(
         trade.settle_date,
         "trade",
         trade.id,
-        trade.source,
+        (Trade.TABLE, trade.id),
         clearing.head,
         trade.account,
         cash,
@@ -50,18 +49,17 @@ def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, 
 
 
 def _book_trade(book: Book, holding: Holding, trade: Trade) -> None:
-    currency = holding.instrument.currency
-    to_fen = book.market.rate(currency).to_fen
+    to_fen = book.market.rate(holding.instrument.currency).to_fen
     due, clearing, principal = expect_settlement(book, holding, trade)
     costs = trade.costs or ZERO
     principal_cny, interest_cny, costs_cny = to_fen(principal), to_fen(due.interest), to_fen(costs)
     legs = holding.trade(due.quantity, principal, principal_cny)
-    if offset := holding.instrument.offset(holding):
-        legs.append((offset, -principal, -principal_cny))
+    if holding.offset:
+        legs.append((holding.offset, -principal, -principal_cny))
         principal_cny = ZERO
     legs += (
         (holding.interest, due.interest, interest_cny),
-        (book.ledger.at(chart.TRADING_COSTS, currency), costs, costs_cny),
+        (holding.trading_costs, costs, costs_cny),
         (clearing, due.amount, -(principal_cny + interest_cny + costs_cny)),
     )
     book.post(trade.side, due.source, trade.security, legs)

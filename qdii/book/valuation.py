@@ -1,44 +1,36 @@
 """Brings every holding and every foreign balance to the day's prices and mid-rates."""
 
+from collections import defaultdict
+
 from qdii.book import chart
 from qdii.book.holdings import Holding
 from qdii.book.state import Book
 from qdii.market.rates import is_plausible, jump
-from qdii.money import CNY, ZERO
-from qdii.records import Rate, Source
-from qdii.records.market import rate_key
+from qdii.money import ZERO
+from qdii.records import Price, Rate, Security
+from qdii.records.market import price_key, rate_key
 
 
 def revalue_holdings(book: Book) -> None:
-    """Price and currency effects on a holding's clean value both go to unrealised gains."""
+    """For each currency, one entry of valuation and one of interest, with a line a holding."""
+    by_currency: dict[str, list[Holding]] = defaultdict(list)
     for holding in book.each_holding():
-        position, instrument = holding.position, holding.instrument
-        valued = instrument.value(book, holding) if position.quantity else None
-        value, source = valued or (ZERO, instrument.security.source)
-        gain = value - holding.cost.amount - holding.gain.amount
-        value_cny = book.market.rate(instrument.currency).to_fen(value)
-        gain_cny = value_cny - holding.cost.cny - holding.gain.cny
-        legs = [(holding.gain, gain, gain_cny), (holding.unrealised, -gain, -gain_cny)]
-        book.post("valuation", source, position.security, legs)
-        if accruals := instrument.accruals(book, holding):
-            book.post("accrual", instrument.security.source, position.security, accruals)
-        if valued and (position.price_date != book.day or not position.price):
-            _check_price(book, holding, source)
-        else:
-            position.stale = False
+        by_currency[holding.instrument.currency].append(holding)
+    for currency, holdings in sorted(by_currency.items()):
+        _mark_to_market(book, currency, holdings)
+        _accrue_interest(book, currency, holdings)
     _drop_closed_holdings(book)
 
 
 def retranslate(book: Book) -> None:
     """Cash, receivables and payables in foreign currencies move with the mid-rate."""
-    for balance in book.ledger.balances():
+    for balance in book.ledger.balances(chart.is_monetary):
         code, currency = balance.head.code, balance.head.currency
-        if currency != CNY and chart.is_net_asset(code) and code[:4] not in chart.INVESTMENTS:
-            rate = book.market.rate(currency)
+        rate = book.market.rate(currency)
+        if rate.quotes:
             legs = [(balance, ZERO, rate.to_fen(balance.amount) - balance.cny)]
-            source = Rate.TABLE, rate_key(rate.quotes[0]) if rate.quotes else ""
             legs = book.balancing(chart.EXCHANGE_GAINS, currency, ZERO, legs)
-            book.post("retranslation", source, "", legs)
+            book.post("retranslation", (Rate.TABLE, rate_key(rate.quotes[0])), "", legs)
         if code in chart.CASH.values() and balance.amount < ZERO:
             message = f"{balance.head.account} is overdrawn by {currency} {-balance.amount:,.2f}"
             book.find("overdraft", balance.head.account, message)
@@ -56,14 +48,50 @@ def check_rates(book: Book) -> None:
             book.find("rate_jump", quote.pair, message, (Rate.TABLE, rate_key(quote)))
 
 
-def _check_price(book: Book, holding: Holding, source: Source) -> None:
+def _mark_to_market(book: Book, currency: str, holdings: list[Holding]) -> None:
+    """Price and currency effects on a holding's clean value both go to unrealised gains."""
+    to_fen = book.market.rate(currency).to_fen
+    legs, total = [], ZERO
+    for holding in holdings:
+        position, cost, gain = holding.position, holding.cost, holding.gain
+        value = holding.instrument.value(book, holding) if position.quantity else ZERO
+        change = value - cost.amount - gain.amount
+        legs.append((gain, change, to_fen(value) - cost.cny - gain.cny))
+        total += change
+        position.stale = False
+        if position.quantity and (position.price_date != book.day or not position.price):
+            _check_price(book, holding)
+    legs = book.balancing(chart.UNREALISED_GAINS, currency, -total, legs)
+    book.post("valuation", (Price.TABLE, ""), "", legs)
+
+
+def _accrue_interest(book: Book, currency: str, holdings: list[Holding]) -> None:
+    """New interest is income at the day's rate. Its effect on the old is an exchange gain."""
+    to_fen = book.market.rate(currency).to_fen
+    legs, total = [], ZERO
+    for holding in holdings:
+        accrued, interest = holding.interest, holding.instrument.interest(book, holding)
+        income = interest - accrued.amount
+        legs.append((accrued, income, to_fen(interest) - accrued.cny))
+        total += income
+        holding.instrument.after_valuation(book, holding, income)
+    legs.append(book.leg(book.ledger.at(chart.COUPON_INCOME, currency), -total))
+    legs = book.balancing(chart.EXCHANGE_GAINS, currency, ZERO, legs)
+    book.post("accrual", (Security.TABLE, ""), "", legs)
+
+
+def _check_price(book: Book, holding: Holding) -> None:
     position, security = holding.position, holding.instrument.security
-    priced = position.price_date or book.day
-    position.stale = priced < book.day and priced < book.market.last_open_day(security)
-    if position.stale:
-        message = f"{security.id} is valued at its price of {priced}, though {security.market} "
-        message += f"was open on {book.market.last_open_day(security)}"
-        book.find("stale_price", security.id, message, source)
+    if position.price_date is None:  # the close is refused for that already
+        return
+    source = Price.TABLE, price_key(security.id, position.price_date)
+    if position.price_date < book.day:
+        last_open = book.market.last_open_day(security)
+        position.stale = position.price_date < last_open
+        if position.stale:
+            message = f"{security.id} is valued at its price of {position.price_date}, "
+            message += f"though {security.market} was open on {last_open}"
+            book.find("stale_price", security.id, message, source)
     if not position.price:
         book.find("zero_price", security.id, f"{security.id} is valued at a price of zero", source)
 

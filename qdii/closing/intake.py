@@ -78,7 +78,9 @@ class Intake:
         for key, history in histories.items():
             if not self._replaces(rows[key], history):
                 del rows[key]
-        self._store.add_rows(rows, (histories[key][-1] for key in histories if key in rows))
+        self._store.add_rows(
+            source.table, rows, (histories[key][-1] for key in histories if key in rows)
+        )
         self.rows += len(rows)
         if self._closed:
             for key, row in rows.items():

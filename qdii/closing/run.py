@@ -1,6 +1,8 @@
 """One close: take in the rows, go back as far as they reach, and close forward from there."""
 
+import gc
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -50,7 +52,7 @@ def close_fund(
     """Close a fund's days, or raise and leave its book as it was."""
     remarks = Remarks()
     timeline, inputs = gather(folder, frames, remarks)
-    with writing(folder) as store:
+    with _without_collector(), writing(folder) as store:
         stored, old_terms = store.days(), store.terms()
         closed = stored[-1] if stored else None
         new_terms = list(old_terms.differences(timeline)) if old_terms else []
@@ -134,6 +136,18 @@ class _Run:
             yield close_day(self.book, day)
             if progress:
                 progress(day, done, len(days))
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """A close makes millions of objects and no cycles, so looking for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _unknown_markets(timeline: Timeline, almanac: Almanac) -> list[Problem]:

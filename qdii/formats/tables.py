@@ -62,11 +62,10 @@ class Table:
         if column not in self.columns:
             return [default] * len(self)
         cells = self.cells(column)
-        values: dict[object, Any] = {}
+        values = dict.fromkeys(cells, default)
         faults: dict[object, str] = {}
         in_percent = split_heading(self.headings[self.columns[column]])[1] == "%"
-        for cell in set(cells):
-            values[cell] = default
+        for cell in values:
             if not is_blank(cell):
                 try:
                     values[cell] = parse(f"{cell}".rstrip("%") + "%" if in_percent else cell)

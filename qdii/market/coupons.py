@@ -1,11 +1,16 @@
 """A bond's coupon dates, and how much of a year's interest has accrued between them."""
 
 from bisect import bisect_right
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
 from itertools import pairwise
 
 from qdii.market.daycounts import DayCount, add_months, year_fraction
+
+Accrual = tuple[date, int, int]
+"""The start of a coupon period, and a part of a year's interest as numerator and denominator."""
+
+_DAY = timedelta(1)
 
 
 def regular_dates(start: date, maturity: date, frequency: int) -> list[date]:
@@ -18,7 +23,10 @@ def regular_dates(start: date, maturity: date, frequency: int) -> list[date]:
 
 
 class CouponSchedule:
-    """Coupon periods from `start` to `maturity`. Frequency 0 pays all interest at maturity."""
+    """Coupon periods from `start` to `maturity`. Frequency 0 pays all interest at maturity.
+
+    A regular coupon is a year's interest ÷ frequency, or with `by_days` what its days count to.
+    """
 
     def __init__(
         self,
@@ -27,35 +35,52 @@ class CouponSchedule:
         frequency: int,
         convention: DayCount,
         first_coupon: date | None = None,
+        by_days: bool = False,
     ) -> None:
         self._convention = convention
         self._frequency = frequency or 1
+        self._by_days = by_days
         self._regular = regular_dates(start, maturity, frequency)
         first = maturity if frequency == 0 else first_coupon or self._regular[1]
         self.dates = [start, *(day for day in self._regular if day >= first)]
-        self._first_is_odd = self.dates[:2] != self._regular[:2]
+        self._odd_start = start if self.dates[:2] != self._regular[:2] else None
 
-    def period_of(self, day: date) -> int | None:
-        """The period whose interest runs on that day. It begins on `dates[period]`."""
-        period = bisect_right(self.dates, day) - 1
-        return period if 0 <= period < len(self.dates) - 1 else None
+    def for_settlement(self, day: date) -> Accrual:
+        """What has accrued before the day. On a coupon date, nothing."""
+        index = bisect_right(self.dates, day)
+        if not 0 < index < len(self.dates):
+            return day, 0, 1
+        return self._between(self.dates[index - 1], day, self.dates[index])
 
-    def accrued(self, period: int, until: date) -> tuple[int, int]:
-        """The years from the period's start up to `until`, as numerator and denominator."""
-        start = self.dates[period]
+    def at_end_of(self, day: date) -> Accrual:
+        """What has accrued with the day itself. On a period's last day, the whole coupon.
+
+        The Chinese exchanges publish a figure for each day, that one included, and it stands.
+        """
+        index = bisect_right(self.dates, day)
+        if not 0 < index < len(self.dates):
+            return day, 0, 1
+        following, end = day + _DAY, self.dates[index]
+        if following == end and self._convention != "EXCHANGE":
+            return self.coupon(end)
+        return self._between(self.dates[index - 1], following, end)
+
+    def coupon(self, day: date) -> Accrual:
+        """What is paid on a coupon date."""
+        start = self.dates[self.dates.index(day) - 1]
+        if self._by_days or start == self._odd_start:
+            return self._between(start, day, day)
+        return start, 1, self._frequency
+
+    def _between(self, start: date, until: date, end: date) -> Accrual:
         if self._convention != "ACT/ACT":
-            return year_fraction(self._convention, start, until)
-        if period or not self._first_is_odd:
-            return (until - start).days, (self.dates[period + 1] - start).days * self._frequency
+            days, year = year_fraction(self._convention, start, until)
+            return start, days, year
+        if start != self._odd_start:
+            return start, (until - start).days, (end - start).days * self._frequency
         # An odd period is measured against each of the regular periods that it overlaps.
         periods = sum(
-            Fraction(max((min(until, end) - max(start, begin)).days, 0), (end - begin).days)
-            for begin, end in pairwise(self._regular)
+            Fraction(max((min(until, last) - max(start, first)).days, 0), (last - first).days)
+            for first, last in pairwise(self._regular)
         )
-        return periods.numerator, periods.denominator * self._frequency
-
-    def coupon(self, period: int, by_days: bool = False) -> tuple[int, int]:
-        """The part of a year that the period's coupon pays: 1 ÷ frequency, unless it is odd."""
-        if by_days or (period == 0 and self._first_is_odd):
-            return self.accrued(period, self.dates[period + 1])
-        return 1, self._frequency
+        return start, periods.numerator, periods.denominator * self._frequency

@@ -12,21 +12,24 @@ def year_fraction(convention: DayCount, start: date, end: date) -> tuple[int, in
 
     ACT/ACT depends on the coupon period, so `CouponSchedule` counts it.
     """
-    days = (end - start).days
     match convention:
-        case "ACT/365":
-            return days, 365
-        case "ACT/360":
-            return days, 360
-        case "EXCHANGE":
-            years = range(start.year, end.year + 1)
-            return days - sum(isleap(y) and start <= date(y, 2, 29) < end for y in years), 365
         case "30/360" | "30E/360":
-            first = min(start.day, 30)
-            last = min(end.day, 30) if convention == "30E/360" or first == 30 else end.day
+            first, last = start.day, end.day
+            if first == 31:
+                first = 30
+            if last == 31 and (first == 30 or convention == "30E/360"):
+                last = 30
             return 360 * (end.year - start.year) + 30 * (
                 end.month - start.month
             ) + last - first, 360
+        case "ACT/365":
+            return (end - start).days, 365
+        case "ACT/360":
+            return (end - start).days, 360
+        case "EXCHANGE":
+            years = range(start.year, end.year + 1)
+            leap_days = sum(isleap(year) and start <= date(year, 2, 29) < end for year in years)
+            return (end - start).days - leap_days, 365
     raise ValueError(f"{convention} needs a coupon period")
 
 

@@ -7,7 +7,7 @@ from qdii.errors import InputError
 from qdii.money import ONE, ZERO
 from qdii.parsing.words import to_code
 
-_PLAIN = re.compile(r"[0-9]{1,12}|[0-9]{1,9}\.[0-9]{0,5}[1-9]").fullmatch
+_PLAIN = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,2})?|[0-9]{1,6}\.[0-9]{1,6}").fullmatch
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([, '])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?")
 _UNGROUPED = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _SYMBOL = re.compile(r"(?:US|HK)?[$¥€£]\s*")
@@ -21,7 +21,7 @@ _LARGEST_BARE_RATE = Decimal("0.2")
 def to_number(value: object) -> Decimal:
     """A number from a cell: 1,234.50, (1,234.50), full-width digits, or a float with its noise."""
     if type(value) is str and _PLAIN(value):
-        return Decimal(value)
+        return Decimal(value.rstrip("0").rstrip(".") if "." in value else value)
     text = format(value, "f") if _is_modest_decimal(value) else to_code(value)
     negative, digits = _split_sign(_SYMBOL.sub("", text.replace("\u2212", "-"), count=1))
     if grouped := _GROUPED.fullmatch(digits):

@@ -10,6 +10,7 @@ from qdii.money import is_currency
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
+_ORDINARY = re.compile(r"[A-Za-z0-9._-]+").fullmatch
 _FORCED_TEXT = re.compile(r"""="(.*)"|'(\d+)""")
 
 _CURRENCY_NAMES = {
@@ -137,6 +138,8 @@ def to_text(value: object) -> str:
 
 def to_code(value: object) -> str:
     """An identifier: text with half-width letters and digits, and its leading zeros."""
+    if type(value) is str and _ORDINARY(value):
+        return value
     text = to_text(value)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)

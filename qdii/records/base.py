@@ -6,8 +6,9 @@ A field's annotation names the parser of its cells. A field with a default is an
 import datetime as dt
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, ClassVar
 
 from msgspec import Struct
 
@@ -94,7 +95,7 @@ class Identified(Record, frozen=True):
         return self.id
 
 
-class Placed(NamedTuple):
+class Placed(Struct, gc=False):
     """A record, and where it was read."""
 
     record: Record
@@ -107,6 +108,9 @@ class Placed(NamedTuple):
 
     def problem(self, message: str, column: str | None = None) -> Problem:
         return Problem(message, self.file, self.row, column)
+
+
+iso_date = cache(dt.date.isoformat)
 
 
 def key_of(*parts: object) -> str:

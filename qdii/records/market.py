@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from qdii.market.calendars import to_calendar_name
 from qdii.market.rates import Quote, legs_of
-from qdii.records.base import LOOK_AHEAD, Code, Record, Text, Unsigned, key_of
+from qdii.records.base import LOOK_AHEAD, Code, Record, Text, Unsigned, iso_date, key_of
 
 
 class Rate(Record, frozen=True):
@@ -46,11 +46,15 @@ class Price(Record, frozen=True):
 
     @property
     def key(self) -> str:
-        return f"{self.security}|{self.date}"
+        return price_key(self.security, self.date)
 
     @property
     def day(self) -> dt.date:
         return self.date
+
+
+def price_key(security: str, day: dt.date) -> str:
+    return f"{security}|{iso_date(day)}"
 
 
 class Listing(Record, frozen=True):

@@ -11,10 +11,12 @@ import msgspec
 from qdii.book import chart
 from qdii.book.results import Finding, Nav, Summary
 from qdii.money import FEN, ZERO, minor_unit
-from qdii.records import Record
+from qdii.records import Price, Record, Security, Source
+from qdii.records.market import price_key
 from qdii.reports.frames import make_frame, show_rate
 from qdii.store import Store
-from qdii.store.days import FINDINGS, JOURNAL, SUMMARY
+from qdii.store.days import FINDINGS, JOURNAL, SNAPSHOT, SUMMARY
+from qdii.store.records import Version
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,39 +85,50 @@ def records(store: Store, kind: type[Record], exact: bool) -> "pd.DataFrame":
     fields = msgspec.structs.fields(kind)
     reasons = {close.id: close.reason for close in store.closes()}
     versions = list(store.all_versions(kind))
-    current = {version.placed.record.key: version.id for version in versions}
-    rows = (
-        (
-            *msgspec.structs.astuple(record),
-            current[record.key] == number,
-            file,
-            row,
-            close,
-            reasons[close],
-        )
-        for number, close, (record, file, row) in versions
-    )
+    current = {version.placed.record.key: version for version in versions}
+
+    def row(version: Version) -> tuple[object, ...]:
+        placed, close = version.placed, version.close
+        is_current = current[placed.record.key] is version
+        values = msgspec.structs.astuple(placed.record)
+        return *values, is_current, placed.file, placed.row, close, reasons[close]
+
+    rows = map(row, versions)
     columns = " ".join(field.name + _kind_of(field.type) for field in fields)
     return make_frame(f"{columns} current:flag file row:int close:int restated_for", rows, exact)
 
 
 def _journal_rows(store: Store, first: date, last: date) -> Iterator[tuple[object, ...]]:
+    descriptions = store.rows(Security)
     for valued, entries in store.parts(JOURNAL, first):
-        places = store.places(entry.source for entry in entries)
+        behind = _rows_behind_holdings(store, valued, descriptions)
+        places = store.places([*behind.values(), *(entry.source for entry in entries)])
         for number, entry in enumerate(entries, 1):
             if not first <= entry.date <= last:
                 continue
-            voucher = f"{valued:%Y%m%d}-{number:05}"
+            voucher = entry.date, f"{valued:%Y%m%d}-{number:05}", entry.kind
             for head, amount, cny in entry.lines:
+                source = behind.get((entry.source, head.item), entry.source)
                 yield (
-                    *(entry.date, voucher, entry.kind, *chart.names(head.code), head.account),
-                    *(head.item or entry.item, head.currency),
-                    amount.quantize(minor_unit(head.currency)),
+                    *(*voucher, *chart.names(head.code), head.account, head.item or entry.item),
+                    *(head.currency, amount.quantize(minor_unit(head.currency))),
                     *(side.quantize(FEN) for side in (cny, max(cny, ZERO), max(-cny, ZERO))),
-                    *(*entry.source, *places[entry.source]),
+                    *(*source, *places[source]),
                 )
         if valued >= last:
             return
+
+
+def _rows_behind_holdings(
+    store: Store, day: date, descriptions: Sequence[Security]
+) -> dict[tuple[Source, str], Source]:
+    """A valuation or accrual entry names only a table: each of its lines has its own row there."""
+    behind = {((Security.TABLE, ""), s.id): s.source for s in descriptions if s.day <= day}
+    for position in store.part(SNAPSHOT, day).positions:
+        if position.price_date:
+            key = price_key(position.security, position.price_date)
+            behind[(Price.TABLE, ""), position.security] = Price.TABLE, key
+    return behind
 
 
 def _by_class(days: dict[date, Summary]) -> dict[tuple[date, str, str], Nav]:

@@ -1,12 +1,12 @@
 """The SQLite file: its format, and the transactions in which it is read and written."""
 
 import sqlite3
-import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import msgspec
+import zstandard
 
 from qdii.errors import BookError
 
@@ -16,19 +16,23 @@ _APPLICATION = int.from_bytes(b"QDII")
 _READER_WAITS_SECONDS = 60
 _WRITER_WAITS_MILLISECONDS = 2000
 
-# Rows are only ever added. One that is corrected gets the id of the close that replaced it.
+# Nothing is ever deleted. What is corrected is marked with the id of the close that replaced it.
 _SCHEMA = (
     """CREATE TABLE closes (
         id INTEGER PRIMARY KEY, time TEXT NOT NULL, through TEXT NOT NULL, reason TEXT,
         terms TEXT NOT NULL)""",
     """CREATE TABLE files (
         close INTEGER NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, sha256 TEXT NOT NULL)""",
-    """CREATE TABLE records (
-        id INTEGER PRIMARY KEY, close INTEGER NOT NULL, replaced_by INTEGER,
-        kind TEXT NOT NULL, key TEXT NOT NULL, day TEXT NOT NULL, cancelled INTEGER NOT NULL,
-        file TEXT NOT NULL, row INTEGER, body TEXT NOT NULL)""",
-    "CREATE INDEX records_by_key ON records (kind, key)",
-    "CREATE INDEX records_by_day ON records (kind, day)",
+    """CREATE TABLE batches (
+        id INTEGER PRIMARY KEY, close INTEGER NOT NULL, kind TEXT NOT NULL, day TEXT NOT NULL,
+        file TEXT NOT NULL, numbers TEXT NOT NULL, records TEXT NOT NULL)""",
+    "CREATE INDEX batches_by_day ON batches (kind, day)",
+    """CREATE TABLE keys (
+        kind TEXT, key TEXT, batch INTEGER, position INTEGER NOT NULL,
+        PRIMARY KEY (kind, key, batch)) WITHOUT ROWID""",
+    """CREATE TABLE retired (
+        batch INTEGER, position INTEGER, close INTEGER NOT NULL,
+        PRIMARY KEY (batch, position)) WITHOUT ROWID""",
     """CREATE TABLE days (
         id INTEGER PRIMARY KEY, close INTEGER NOT NULL, replaced_by INTEGER, day TEXT NOT NULL,
         summary TEXT NOT NULL, findings TEXT NOT NULL, dealing TEXT NOT NULL,
@@ -113,5 +117,5 @@ def _translated(path: Path) -> Iterator[None]:
             raise BookError(f"{path} is damaged ({error}); restore it from a backup") from None
         message = f"{path} cannot be used ({error}); check the folder's permissions and free space"
         raise BookError(message) from error
-    except (msgspec.DecodeError, zlib.error) as error:
+    except (msgspec.DecodeError, zstandard.ZstdError) as error:
         raise BookError(f"{path} is damaged ({error}); restore it from a backup") from None

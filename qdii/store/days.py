@@ -5,18 +5,22 @@ a million lines, which as rows of their own would take longer to store than to c
 """
 
 import sqlite3
-import zlib
 from collections.abc import Iterator
 from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import msgspec
+import zstandard
 
 from qdii.book.ledger import Entry
 from qdii.book.results import ClosedDay, Due, Equity, Finding, Snapshot, Summary
 
 T = TypeVar("T")
 _CURRENT = "replaced_by IS NULL"
+
+
+def _compress(content: bytes) -> bytes:
+    return zstandard.ZstdCompressor(level=1, write_checksum=True).compress(content)
 
 
 class Part(NamedTuple, Generic[T]):
@@ -28,10 +32,10 @@ class Part(NamedTuple, Generic[T]):
 
     def encode(self, day: ClosedDay) -> bytes | str:
         text = msgspec.json.encode(getattr(day, self.column))
-        return zlib.compress(text, 1) if self.compressed else text.decode()
+        return _compress(text) if self.compressed else text.decode()
 
     def decode(self, stored: Any) -> T:
-        return self.decoder.decode(zlib.decompress(stored) if self.compressed else stored)
+        return self.decoder.decode(zstandard.decompress(stored) if self.compressed else stored)
 
 
 SUMMARY = Part("summary", msgspec.json.Decoder(Summary))

@@ -1,24 +1,34 @@
-"""Every version of every accepted row, and the files that they came from."""
+"""Every version of every accepted row, and the files that they came from.
+
+Rows are kept in batches, one for each day of each file that a close took in, because that is how
+they are read back. `keys` finds a row's versions, and `retired` lists those that no longer count.
+"""
 
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import cache
+from itertools import count, groupby
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import msgspec
 
 from qdii.book.inputs import R
 from qdii.records import TABLES, Placed, Price, Record, Source
+from qdii.records.market import price_key
 
-_LIVE = "replaced_by IS NULL AND NOT cancelled"
+_DECODERS: dict[type[Record], msgspec.json.Decoder[Any]] = {
+    kind: msgspec.json.Decoder(list[kind])  # type: ignore[valid-type]
+    for kind in TABLES.values()
+}
 _AMONG = "key IN (SELECT value FROM json_each(?))"
-_encode = msgspec.json.Encoder().encode
+_LIVE = "(batch, position) NOT IN (SELECT batch, position FROM retired)"
 
 
 class Version(NamedTuple):
-    id: int
+    batch: int
+    position: int
     close: int
     placed: Placed
 
@@ -30,70 +40,87 @@ class RecordStore:
     def rows(self, kind: type[R], first: date = date.min, last: date = date.max) -> list[R]:
         """The current rows whose day is from `first` to `last`, ordered by day and key."""
         found = self.connection.execute(
-            "SELECT body FROM records INDEXED BY records_by_day "
-            f"WHERE kind = ? AND day BETWEEN ? AND ? AND {_LIVE} ORDER BY day, key",
+            "SELECT day, records, "
+            "(SELECT json_group_array(position) FROM retired WHERE batch = id) "
+            "FROM batches WHERE kind = ? AND day BETWEEN ? AND ? ORDER BY day",
             (kind.TABLE, str(first), str(last)),
-        )
-        decode = _decoder(kind).decode
-        return [decode(body) for (body,) in found]
+        ).fetchall()
+        rows: list[R] = []
+        for _, text, positions in found:
+            batch, retired = _DECODERS[kind].decode(text), set(msgspec.json.decode(positions))
+            rows += [row for n, row in enumerate(batch) if n not in retired] if retired else batch
+        if len({day for day, _, _ in found}) < len(found):  # each batch is in order already
+            rows.sort(key=attrgetter("day", "key"))
+        return rows
 
     def latest_price(self, security: str, day: date) -> Price | None:
-        found = self.connection.execute(
-            f"SELECT body FROM records WHERE kind = ? AND key BETWEEN ? AND ? AND {_LIVE} "
-            "ORDER BY key DESC LIMIT 1",
-            (Price.TABLE, f"{security}|{date.min}", f"{security}|{day}"),
-        ).fetchone()
-        price: Price | None = found and _decoder(Price).decode(found[0])
-        return price
+        condition = f"key BETWEEN ? AND ? AND {_LIVE} ORDER BY key DESC LIMIT 1"
+        span = price_key(security, date.min), price_key(security, day)
+        prices = (version.placed.record for version in self._versions(Price, condition, *span))
+        return next((price for price in prices if isinstance(price, Price)), None)
 
     def last_day_of(self, kind: type[Record]) -> date | None:
         """The latest day that the table has a current row for."""
         found = self.connection.execute(
-            f"SELECT day FROM records WHERE kind = ? AND {_LIVE} ORDER BY day DESC LIMIT 1",
+            "SELECT day FROM batches WHERE kind = ? AND json_array_length(numbers) > "
+            "(SELECT count(*) FROM retired WHERE batch = id) ORDER BY day DESC LIMIT 1",
             (kind.TABLE,),
         ).fetchone()
         return date.fromisoformat(found[0]) if found else None
 
     def placed_rows(self, kind: type[Record]) -> Iterator[Placed]:
         """The current rows, each with its file and row."""
-        return (version.placed for version in self._select(kind, f"AND {_LIVE}"))
+        return (version.placed for version in self._versions(kind, f"{_LIVE} ORDER BY batch"))
+
+    def all_versions(self, kind: type[Record]) -> Iterator[Version]:
+        return self._versions(kind, "true ORDER BY batch, position")
 
     def versions(self, kind: type[Record], keys: Iterable[str]) -> dict[str, list[Version]]:
         """The history of each of these rows that has one, oldest first."""
+        if not self.connection.execute(
+            "SELECT 1 FROM keys WHERE kind = ?", (kind.TABLE,)
+        ).fetchone():
+            return {}
         versions = defaultdict(list)
-        for version in self._select(kind, f"AND {_AMONG}", _encode(list(keys)).decode()):
+        for version in self._versions(kind, f"{_AMONG} ORDER BY batch", _json(list(keys))):
             versions[version.placed.record.key].append(version)
         return dict(versions)
-
-    def all_versions(self, kind: type[Record]) -> Iterator[Version]:
-        return self._select(kind, "")
 
     def places(self, sources: Iterable[Source]) -> dict[Source, tuple[str, int | None]]:
         """The file and row of each source. One that is no record is its own file."""
         places: dict[Source, tuple[str, int | None]] = {(t, key): (t, None) for t, key in sources}
-        for table in {table for table, _ in places}:
-            keys = _encode([key for of, key in places if of == table]).decode()
-            found = self.connection.execute(
-                f"SELECT key, file, row FROM records WHERE kind = ? AND {_AMONG} ORDER BY id",
-                (table, keys),
-            )
-            places.update({(table, key): (file, row) for key, file, row in found})
+        for table in {table for table, _ in places} & TABLES.keys():
+            keys = [key for of, key in places if of == table]
+            for key, history in self.versions(TABLES[table], keys).items():
+                places[table, key] = history[-1].placed.file, history[-1].placed.row
         return places
 
-    def add_rows(self, rows: dict[str, Placed], replacing: Iterable[Version]) -> None:
+    def add_rows(self, table: str, rows: dict[str, Placed], replacing: Iterable[Version]) -> None:
         """Keep rows, given by key, as the current versions."""
-        self.connection.executemany(
-            "UPDATE records SET replaced_by = ? WHERE id = ?",
-            ((self.close_id, version.id) for version in replacing),
+        batches: dict[tuple[date, str], list[str]] = defaultdict(list)
+        for key, row in rows.items():
+            batches[row.record.day, row.file].append(key)
+        retired = [(version.batch, version.position) for version in replacing]
+        (last,) = self.connection.execute("SELECT ifnull(max(id), 0) FROM batches").fetchone()
+        slots: dict[str, int] = {}
+        for batch, ((day, file), keys) in enumerate(batches.items(), last + 1):
+            keys.sort()
+            placed = [rows[key] for key in keys]
+            numbers, records = [row.row for row in placed], [row.record for row in placed]
+            self.connection.execute(
+                "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (batch, self.close_id, table, str(day), file, _json(numbers), _json(records)),
+            )
+            slots.update(zip(keys, count(batch << 32), strict=False))
+            retired += [(batch, n) for n, record in enumerate(records) if record.cancelled]
+        # One statement, in the index's own order, takes a fraction of the time of one for each key.
+        self.connection.execute(
+            "INSERT INTO keys SELECT ?, key, value >> 32, value & 0xFFFFFFFF FROM json_each(?)",
+            (table, msgspec.json.encode(slots, order="sorted").decode()),
         )
-        close, iso = self.close_id, cache(date.isoformat)
         self.connection.executemany(
-            "INSERT INTO records (close, kind, key, day, cancelled, file, row, body) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, CAST(? AS TEXT))",
-            (
-                (close, r.TABLE, key, iso(r.day), int(r.cancelled), file, row, _encode(r))
-                for key, (r, file, row) in rows.items()
-            ),
+            "INSERT OR IGNORE INTO retired VALUES (?, ?, ?)",
+            ((batch, position, self.close_id) for batch, position in retired),
         )
 
     def fed_files(self) -> dict[str, tuple[str, str]]:
@@ -106,18 +133,19 @@ class RecordStore:
             "INSERT INTO files VALUES (?, ?, ?, ?)", (self.close_id, table, name, digest)
         )
 
-    def _select(self, kind: type[Record], condition: str, *values: str) -> Iterator[Version]:
+    def _versions(self, kind: type[Record], condition: str, *values: str) -> Iterator[Version]:
         found = self.connection.execute(
-            "SELECT id, close, body, file, row FROM records "
-            f"WHERE kind = ? {condition} ORDER BY id",
+            f"SELECT batch, position FROM keys WHERE kind = ? AND {condition}",
             (kind.TABLE, *values),
         )
-        decode = _decoder(kind).decode
-        for number, close, body, file, row in found:
-            yield Version(number, close, Placed(decode(body), file, row))
+        for batch, wanted in groupby(found, key=itemgetter(0)):
+            close, file, numbers, text = self.connection.execute(
+                "SELECT close, file, numbers, records FROM batches WHERE id = ?", (batch,)
+            ).fetchone()
+            numbers, records = msgspec.json.decode(numbers), _DECODERS[kind].decode(text)
+            for _, n in wanted:
+                yield Version(batch, n, close, Placed(records[n], file, numbers[n]))
 
 
-_DECODERS: dict[type[Record], msgspec.json.Decoder[Any]] = {
-    kind: msgspec.json.Decoder(kind) for kind in TABLES.values()
-}
-_decoder = _DECODERS.__getitem__
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()

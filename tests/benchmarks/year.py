@@ -88,7 +88,9 @@ def _trades(chance, days, prices, names, count):
 
 def _ledger(currency_of, prices, trades):
     yield 'option "booking_method" "FIFO"'
-    for account in ("Assets:Cash", "Assets:Bonds", "Expenses:Costs", "Income:Gains"):
+    # An account for each bond: beancount searches all of an account's lots for every sale.
+    bonds = [f"Assets:{name}" for name in currency_of]
+    for account in ("Assets:Cash", "Expenses:Costs", "Income:Gains", *bonds):
         yield f"2022-12-31 open {account}"
     for (day, name), price in prices.items():
         yield f"{day} price {name} {price / 100} {currency_of[name]}"
@@ -96,9 +98,9 @@ def _ledger(currency_of, prices, trades):
         currency, each = currency_of[name], price / 100
         yield f'{day} * "{key}"\n  Expenses:Costs {costs} {currency}'
         if side == "buy":
-            yield f"  Assets:Bonds {quantity} {name} {{{each} {currency}}}\n  Assets:Cash"
+            yield f"  Assets:{name} {quantity} {name} {{{each} {currency}}}\n  Assets:Cash"
         else:
-            yield f"  Assets:Bonds -{quantity} {name} {{}} @ {each} {currency}"
+            yield f"  Assets:{name} -{quantity} {name} {{}} @ {each} {currency}"
             yield f"  Assets:Cash {quantity * each - costs} {currency}\n  Income:Gains"
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar
 
-from qdii.book.ledger import Balance, Leg
+from qdii.book.ledger import Leg
 from qdii.book.results import Due
 from qdii.money import ONE, ZERO, minor_unit
 from qdii.records import Action, Security, Source, Trade
@@ -22,6 +22,8 @@ class Instrument:
     """The ledger account of each security type in the family."""
     ACTIONS: ClassVar[Collection[str]] = ()
     MAY_BE_SHORT: ClassVar[bool] = False
+    IS_MARGINED: ClassVar[bool] = False
+    """Whether a trade's principal goes to an offset account, instead of being paid."""
 
     def __init__(self, security: Security, actions: Sequence[Action]) -> None:
         self.security = security
@@ -67,23 +69,22 @@ class Instrument:
         """The accrued interest that changes hands in a trade that does not state it."""
         return ZERO
 
-    def offset(self, holding: "Holding") -> Balance | None:
-        """Where a trade's principal is posted, if it is not paid in cash."""
-        return None
-
-    def value(self, book: "Book", holding: "Holding") -> tuple[Decimal, Source] | None:
-        """The holding's clean value in its currency, and the row that it rests on."""
+    def value(self, book: "Book", holding: "Holding") -> Decimal:
+        """The holding's clean value in its currency. Notes the price that was used."""
         price = book.market.price(self.id)
-        if price is None:
-            return None
+        if price is None:  # the close is refused for that
+            return ZERO
         position = holding.position
         position.price, position.price_date = price.price, price.date
-        return (position.quantity * price.price * self.scale).quantize(self.unit), price.source
+        return (position.quantity * price.price * self.scale).quantize(self.unit)
 
-    def accruals(self, book: "Book", holding: "Holding") -> list[Leg]:
-        """Balanced legs that bring anything else of the holding's up to the day."""
-        return []
+    def interest(self, book: "Book", holding: "Holding") -> Decimal:
+        """The holding's accrued interest at the end of the day."""
+        return ZERO
 
-    def opening_accruals(self, book: "Book", holding: "Holding") -> list[Leg]:
-        """The same balances when the fund is taken on, without their other side."""
+    def after_valuation(self, book: "Book", holding: "Holding", income: Decimal) -> None:
+        """Book what follows from the new value, and from the interest `income` since the last."""
+
+    def opening_legs(self, book: "Book", holding: "Holding") -> list[Leg]:
+        """The balances that `after_valuation` would have left before the fund was taken on."""
         return []

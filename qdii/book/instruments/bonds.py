@@ -9,8 +9,7 @@ from qdii.book import chart
 from qdii.book.holdings import Holding
 from qdii.book.instruments.base import Instrument
 from qdii.book.ledger import Leg, in_cny
-from qdii.market.calendars import DAY
-from qdii.market.coupons import CouponSchedule
+from qdii.market.coupons import Accrual, CouponSchedule
 from qdii.money import FEN, ONE, ZERO
 from qdii.records import Action, Security, Source, Trade
 from qdii.records.base import Faults
@@ -68,7 +67,9 @@ class Bond(Instrument):
                 if (due.account, due.security) == (holding.position.account, self.id):
                     holding.entitle(due)
         if self._schedule and book.day in self._schedule.dates[1:] and book.day < self._default:
-            coupon = self._earned(book, holding.position.entitled, book.day - DAY, whole=True)
+            coupon = self._interest(
+                book, holding.position.entitled, self._schedule.coupon(book.day)
+            )
             self._book_coupon(book, holding, coupon, book.day, self.security.source)
         for action in self.actions:
             if action.date == book.day and action.kind in _REPAYMENTS and not _is_whole(action):
@@ -83,94 +84,72 @@ class Bond(Instrument):
             return self._earned(book, trade.quantity, trade.trade_date)
         return self._accrued_before(book, trade.quantity, trade.settle_date)
 
-    def value(self, book: "Book", holding: Holding) -> tuple[Decimal, Source] | None:
+    def value(self, book: "Book", holding: Holding) -> Decimal:
         position = holding.position
         if book.day >= self.last_day:  # only a trade still to settle keeps it in the book
             position.price, position.price_date = _price_of(self._final), book.day
-            return self._principal(position.quantity, self._final), self.security.source
-        valued = super().value(book, holding)
-        if valued and position.price_date and self.security.price_basis == "full":
+            return self._principal(position.quantity, self._final)
+        value = super().value(book, holding)
+        if self.security.price_basis == "full" and position.price_date:
             # The interest in a full price is that of the price's own day.
-            return valued[0] - self._earned(book, position.quantity, position.price_date), valued[1]
-        return valued
+            value -= self._earned(book, position.quantity, position.price_date)
+        return value
 
-    def accruals(self, book: "Book", holding: Holding) -> list[Leg]:
-        rate, accrued = book.market.rate(self.currency), holding.interest
-        earned = self._earned(book, holding.position.entitled, book.day)
-        interest = earned + holding.position.traded_interest
-        income = interest - accrued.amount
-        income_cny, change_cny = rate.to_fen(income), rate.to_fen(interest) - accrued.cny
-        legs = [
-            (accrued, income, change_cny),
-            (book.ledger.at(chart.COUPON_INCOME, self.currency), -income, -income_cny),
-            (book.ledger.at(chart.EXCHANGE_GAINS, self.currency), ZERO, income_cny - change_cny),
-        ]
-        return (
-            legs + self._taxes(book, holding, earned, income_cny)
-            if book.timeline.has_taxes
-            else legs
-        )
+    def interest(self, book: "Book", holding: Holding) -> Decimal:
+        position = holding.position
+        return self._earned(book, position.entitled, book.day) + position.traded_interest
 
-    def opening_accruals(self, book: "Book", holding: Holding) -> list[Leg]:
-        earned = self._earned(book, holding.position.entitled, book.day)
-        return [
-            book.leg(holding.interest, earned + holding.position.traded_interest),
-            book.leg(holding.balance(chart.WITHHOLDING_PAYABLE), -self._withheld(book, earned)),
-        ]
-
-    def _taxes(self, book: "Book", holding: Holding, earned: Decimal, income: Decimal) -> list[Leg]:
+    def after_valuation(self, book: "Book", holding: Holding, income: Decimal) -> None:
         """Provide for the tax that will be withheld from the coupon, and for VAT on the income."""
-        payable = holding.balance(chart.WITHHOLDING_PAYABLE)
-        provision = -self._withheld(book, earned) - payable.amount
-        legs = [book.leg(payable, provision)]
-        legs = book.balancing(chart.WITHHOLDING, self.currency, -provision, legs)
+        if not book.timeline.has_taxes:
+            return
+        provision = self._provision(book, holding)
+        legs = book.balancing(chart.WITHHOLDING, self.currency, -provision[1], [provision])
         if tax := self.tax(book.terms, "vat", "interest"):
-            vat = (income * tax.rate / (1 + tax.rate)).quantize(FEN)
+            vat = book.market.rate(self.currency).to_fen(income) * tax.rate / (1 + tax.rate)
+            vat = vat.quantize(FEN)
             surcharge = (vat * tax.surcharge).quantize(FEN)
             legs += [
                 in_cny(book.ledger.at(chart.VAT), vat),
                 in_cny(book.ledger.at(chart.SURCHARGES), surcharge),
                 in_cny(book.ledger.at(chart.TAXES_PAYABLE), -vat - surcharge),
             ]
-        return legs
+        book.post("tax", self.security.source, self.id, legs)
+
+    def opening_legs(self, book: "Book", holding: Holding) -> list[Leg]:
+        return [self._provision(book, holding)]
+
+    def _provision(self, book: "Book", holding: Holding) -> Leg:
+        payable = holding.balance(chart.WITHHOLDING_PAYABLE)
+        owed = self._withheld(book, self._earned(book, holding.position.entitled, book.day))
+        return book.leg(payable, -owed - payable.amount)
 
     def _withheld(self, book: "Book", interest: Decimal) -> Decimal:
         tax = self.tax(book.terms, "withholding", "interest")
         return (interest * tax.rate).quantize(self.unit) if tax and interest > 0 else ZERO
 
-    def _earned(self, book: "Book", face: Decimal, day: date, whole: bool = False) -> Decimal:
-        """The interest on a face at the end of a day. On a period's last day, the whole coupon."""
-        period = self._period(day) if day < self.last_day and book.day < self._default else None
-        if period is None or self._schedule is None:
+    def _earned(self, book: "Book", face: Decimal, day: date) -> Decimal:
+        """The interest on a face at the end of a day."""
+        if self._schedule is None or day >= self.last_day or book.day >= self._default:
             return ZERO
-        is_last = day + DAY == self._schedule.dates[period + 1]
-        if whole or (is_last and not self._counts_trade_day):
-            years = self._schedule.coupon(period, self.security.coupon_by_days)
-        else:
-            years = self._schedule.accrued(period, day + DAY)
-        return self._interest(book, face, period, years)
+        return self._interest(book, face, self._schedule.at_end_of(day))
 
     def _accrued_before(self, book: "Book", face: Decimal, day: date) -> Decimal:
         """The interest on a face for settlement on a day."""
-        period = self._period(day) if day <= self.last_day else None
-        if period is None or self._schedule is None:
+        if self._schedule is None or day > self.last_day or day >= self._default:
             return ZERO
-        return self._interest(book, face, period, self._schedule.accrued(period, day))
+        return self._interest(book, face, self._schedule.for_settlement(day))
 
-    def _period(self, day: date) -> int | None:
-        return self._schedule.period_of(day) if self._schedule and day < self._default else None
-
-    def _interest(
-        self, book: "Book", face: Decimal, period: int, years: tuple[int, int]
-    ) -> Decimal:
-        rate = self._rates[period]
-        if rate is not None:
-            return (face * rate * years[0] / years[1]).quantize(self.unit)
-        if face and years[0] and self._schedule:
+    def _interest(self, book: "Book", face: Decimal, accrual: Accrual) -> Decimal:
+        start, days, year = accrual
+        if not days or not face:
+            return ZERO
+        rate = self._rates[start]
+        if rate is None:
             what = f"reset of {self.id} for the period that begins"
-            remedy = "add its coupon rate to the actions table"
-            book.refusals.missing(Action.TABLE, what, self._schedule.dates[period], remedy)
-        return ZERO
+            book.refusals.missing(Action.TABLE, what, start, "add its rate to the actions table")
+            return ZERO
+        return (face * rate * days / year).quantize(self.unit)
 
     def _principal(self, face: Decimal, action: Action | None) -> Decimal:
         return (face * _price_of(action) * self.scale).quantize(self.unit)
@@ -197,8 +176,7 @@ class Bond(Instrument):
         source = action.source if action else self.security.source
         due = max(book.day, (action and action.pay_date) or book.day)
         self._book_coupon(book, holding, self._accrued_before(book, face, book.day), due, source)
-        receivable = book.ledger.at(chart.SETTLEMENT_RECEIVABLE, self.currency, position.account)
-        _, amount, cny = proceeds = book.leg(receivable, self._principal(face, action))
+        _, amount, cny = proceeds = book.leg(holding.receivable, self._principal(face, action))
         legs = [proceeds, *holding.trade(-face, -amount, -cny)]
         book.post(action.kind if action else "maturity", source, self.id, legs)
         position.entitled -= face
@@ -210,20 +188,18 @@ def _schedule(security: Security) -> CouponSchedule | None:
     start, maturity, day_count = security.accrual_start, security.maturity, security.day_count
     if not (security.bears_interest and start and maturity and day_count):
         return None
-    return CouponSchedule(
-        start, maturity, security.frequency or 0, day_count, security.first_coupon
-    )
+    frequency, first = security.frequency or 0, security.first_coupon
+    return CouponSchedule(start, maturity, frequency, day_count, first, security.coupon_by_days)
 
 
 def _coupon_rates(
     security: Security, schedule: CouponSchedule | None, actions: Sequence[Action]
-) -> list[Decimal | None]:
-    """Each period's rate. A stepped rate lasts until the next reset; a floating one never does."""
+) -> dict[date, Decimal | None]:
+    """The rate by each period's start. A stepped rate lasts until the next reset; a floating one never does."""
     resets = {action.date: action.rate for action in actions if action.kind == "reset"}
-    rates, rate = [], security.coupon
+    rates, rate = {}, security.coupon
     for start in schedule.dates[:-1] if schedule else ():
-        rate = resets.get(start, rate)
-        rates.append(rate)
+        rate = rates[start] = resets.get(start, rate)
         if security.coupon_type == "floating":
             rate = None
     return rates

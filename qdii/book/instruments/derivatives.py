@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, ClassVar
 from qdii.book import chart
 from qdii.book.holdings import Holding
 from qdii.book.instruments.base import Instrument
-from qdii.book.ledger import Balance, Leg
+from qdii.book.ledger import Leg
 from qdii.money import ONE, ZERO
-from qdii.records import Action, Security, Source
+from qdii.records import Action, Security
 
 if TYPE_CHECKING:
     from qdii.book.state import Book
@@ -22,7 +22,7 @@ class _Contract(Instrument):
         super().__init__(security, actions)
         self.scale = security.multiplier or ONE
 
-    def value(self, book: "Book", holding: Holding) -> tuple[Decimal, Source] | None:
+    def value(self, book: "Book", holding: Holding) -> Decimal:
         if self.security.multiplier is None:
             message = "has no multiplier, so its quantity is taken as units of the underlying"
             book.find("no_multiplier", self.id, f"{self.id} {message}", self.security.source)
@@ -42,20 +42,20 @@ class Future(_Contract):
     """Its contract value is offset, and each day's variation is paid in cash, so it nets to nil."""
 
     CODES: ClassVar = {"future": "3102"}
+    IS_MARGINED = True
 
-    def offset(self, holding: Holding) -> Balance:
-        return holding.balance(f"{self.code}.offset")
-
-    def accruals(self, book: "Book", holding: Holding) -> list[Leg]:
+    def after_valuation(self, book: "Book", holding: Holding, income: Decimal) -> None:
         leg = self._offsetting(holding)
         variation = book.leg(book.cash(holding.position.account, self.currency), -leg[1])
         # What is left undoes the currency effect that revaluing the contract put there.
-        return book.balancing(chart.UNREALISED_GAINS, self.currency, ZERO, [leg, variation])
+        legs = book.balancing(chart.UNREALISED_GAINS, self.currency, ZERO, [leg, variation])
+        book.post("variation", self.security.source, self.id, legs)
 
-    def opening_accruals(self, book: "Book", holding: Holding) -> list[Leg]:
+    def opening_legs(self, book: "Book", holding: Holding) -> list[Leg]:
         return [self._offsetting(holding)]
 
     def _offsetting(self, holding: Holding) -> Leg:
-        offset = self.offset(holding)
+        offset = holding.offset
+        assert offset is not None
         parts = (holding.cost, holding.gain, offset)
         return offset, -sum((p.amount for p in parts), ZERO), -sum((p.cny for p in parts), ZERO)

@@ -8,7 +8,7 @@ from qdii.book.holdings import Holding
 from qdii.book.instruments.base import Instrument
 from qdii.money import ONE, ZERO, round_money
 from qdii.parsing.numbers import canonical
-from qdii.records import Action, Source
+from qdii.records import Action
 
 if TYPE_CHECKING:
     from qdii.book.state import Book
@@ -32,18 +32,16 @@ class Share(Instrument):
             else:
                 self._split(book, holding, action)
 
-    def value(self, book: "Book", holding: Holding) -> tuple[Decimal, Source] | None:
-        valued = super().value(book, holding)
-        position = holding.position
-        if valued is None or position.price_date == book.day:
-            return valued
-        assert position.price is not None
-        assert position.price_date is not None
+    def value(self, book: "Book", holding: Holding) -> Decimal:
+        value, position = super().value(book, holding), holding.position
+        if position.price is None or position.price_date is None:
+            return value
         for action in self.actions:
             # A price from before a split is a price of the old shares.
             if action.kind == "split" and position.price_date < action.date <= book.day:
                 position.price = _scaled(position.price, action.per, action.ratio)
-        return round_money(position.quantity * position.price, self.currency), valued[1]
+                value = round_money(position.quantity * position.price, self.currency)
+        return value
 
     def _book_dividend(self, book: "Book", holding: Holding, action: Action) -> None:
         assert action.amount is not None
