@@ -20,12 +20,11 @@ class Holding:
         self.cost = self.balance(f"{instrument.code}.cost")
         self.gain = self.balance(f"{instrument.code}.gain")
         self.interest = self.balance(f"{instrument.code}.interest")
-        self.offset = self.balance(f"{instrument.code}.offset") if instrument.IS_MARGINED else None
         self.receivable, self.payable = (
             ledger.at(code, instrument.currency, position.account)
             for code in (chart.SETTLEMENT_RECEIVABLE, chart.SETTLEMENT_PAYABLE)
         )
-        self.trading_costs, self._unrealised, self._realised = (
+        self.trading_costs, self._unrealised, self.realised = (
             ledger.at(code, instrument.currency)
             for code in (chart.TRADING_COSTS, chart.UNREALISED_GAINS, chart.REALISED_GAINS)
         )
@@ -35,33 +34,34 @@ class Holding:
         position = self.position
         return self._ledger.at(code, self.instrument.currency, position.account, position.security)
 
-    def trade(self, quantity: Decimal, amount: Decimal, cny: Decimal) -> list[Leg]:
+    def trade(self, quantity: Decimal, amount: Decimal, cny: Decimal, basis: Balance) -> list[Leg]:
         """Change the position by a signed quantity that costs `amount`. The legs add up to that.
 
-        A trade against the position releases cost and valuation gain in proportion, and turns
-        that gain into a realised one. Any part that goes through zero opens the other side.
+        `basis` carries the cost. A trade against the position releases cost and valuation gain
+        in proportion, and turns that gain into a realised one. Any part that goes through zero
+        opens the other side.
         """
         held = self.position.quantity
         self.position.quantity = held + quantity
         if not held or held.is_signed() == quantity.is_signed():
-            return [(self.cost, amount, cny)]
+            return [(basis, amount, cny)]
         unit = self.instrument.unit
         legs: list[Leg] = []
         if abs(quantity) > abs(held):
             beyond = quantity + held
             opened = (amount * beyond / quantity).quantize(unit)
             opened_cny = (cny * beyond / quantity).quantize(FEN)
-            legs.append((self.cost, opened, opened_cny))
+            legs.append((basis, opened, opened_cny))
             quantity, amount, cny = -held, amount - opened, cny - opened_cny
-        cost = (self.cost.amount * quantity / held).quantize(unit)
-        cost_cny = (self.cost.cny * quantity / held).quantize(FEN)
+        cost = (basis.amount * quantity / held).quantize(unit)
+        cost_cny = (basis.cny * quantity / held).quantize(FEN)
         gain = (self.gain.amount * quantity / held).quantize(unit)
         gain_cny = (self.gain.cny * quantity / held).quantize(FEN)
         return [
-            (self.cost, cost, cost_cny),
+            (basis, cost, cost_cny),
             (self.gain, gain, gain_cny),
             (self._unrealised, -gain, -gain_cny),
-            (self._realised, amount - cost, cny - cost_cny),
+            (self.realised, amount - cost, cny - cost_cny),
             *legs,
         ]
 

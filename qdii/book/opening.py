@@ -62,17 +62,22 @@ def _post(book: Book, source: Source, item: str, legs: list[Leg]) -> None:
 
 
 def _take_on_holding(book: Book, row: Opening) -> None:
+    """As a purchase at its cost, or at the day's value if none is given, and a first valuation."""
     holding = book.holding(row.account, row.item)
-    position = holding.position
+    position, instrument = holding.position, holding.instrument
     if position.quantity:
         book.refusals.add("is listed twice for this account; cancel one row", row.source, "item")
+    if position.quantity or not row.quantity:
+        return
+    to_fen = book.market.rate(instrument.currency).to_fen
     position.quantity = position.entitled = position.settled = row.quantity
-    value = holding.instrument.value(book, holding) if row.quantity else ZERO
-    value_cny = book.market.rate(holding.instrument.currency).to_fen(value)
-    _, cost, cost_cny = book.leg(holding.cost, value if row.cost is None else row.cost)
-    cost_cny = cost_cny if row.cost_cny is None else row.cost_cny
-    legs = [(holding.cost, cost, cost_cny), (holding.gain, value - cost, value_cny - cost_cny)]
-    _post(book, row.source, row.item, legs)
+    cost = instrument.value(book, holding) if row.cost is None else row.cost.copy_sign(row.quantity)
+    cost_cny = to_fen(cost) if row.cost_cny is None else row.cost_cny.copy_sign(cost)
+    position.quantity = ZERO
+    _post(book, row.source, row.item, instrument.trade(book, holding, row.quantity, cost, cost_cny))
+    value = instrument.value(book, holding)
+    gain = holding.gain, value - holding.cost.amount, to_fen(value) - holding.cost.cny
+    _post(book, row.source, row.item, [gain])
 
 
 def _take_on_item(book: Book, row: Opening, code: str) -> None:

@@ -28,7 +28,7 @@ def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, 
     if trade.side == "sell":
         quantity, interest = -quantity, -interest
     principal = (quantity * trade.price * instrument.scale).quantize(instrument.unit)
-    paid = ZERO if holding.offset else principal
+    paid = principal if instrument.IS_PAID_FOR else ZERO
     cash = -(paid + interest + (trade.costs or ZERO))
     clearing = holding.receivable if cash > ZERO else holding.payable
     due = Due(
@@ -49,18 +49,17 @@ def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, 
 
 
 def _book_trade(book: Book, holding: Holding, trade: Trade) -> None:
-    to_fen = book.market.rate(holding.instrument.currency).to_fen
+    instrument = holding.instrument
+    to_fen = book.market.rate(instrument.currency).to_fen
     due, clearing, principal = expect_settlement(book, holding, trade)
     costs = trade.costs or ZERO
     principal_cny, interest_cny, costs_cny = to_fen(principal), to_fen(due.interest), to_fen(costs)
-    legs = holding.trade(due.quantity, principal, principal_cny)
-    if holding.offset:
-        legs.append((holding.offset, -principal, -principal_cny))
-        principal_cny = ZERO
+    legs = instrument.trade(book, holding, due.quantity, principal, principal_cny)
+    paid_cny = principal_cny if instrument.IS_PAID_FOR else ZERO
     legs += (
         (holding.interest, due.interest, interest_cny),
         (holding.trading_costs, costs, costs_cny),
-        (clearing, due.amount, -(principal_cny + interest_cny + costs_cny)),
+        (clearing, due.amount, -(paid_cny + interest_cny + costs_cny)),
     )
     book.post(trade.side, due.source, trade.security, legs)
 

@@ -1,7 +1,6 @@
 """Finds the table on a sheet, and reads its columns while collecting every problem."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -117,28 +116,23 @@ class Table:
         filled = [fold(cell) for cell in self._rows[index] if not is_blank(cell)]
         if not filled or filled == [fold(heading) for heading in self.headings if heading]:
             return True
-        if index not in self._lacking:
-            return False
-        if len(filled) == 1 and filled[0].startswith("#"):
+        if _FOOTNOTE.match(filled[0]) or (len(filled) == 1 and filled[0].startswith("#")):
             return True
         is_total = _TOTAL.fullmatch(filled[0]) and all(map(_FIGURE.fullmatch, filled[1:]))
-        return bool(is_total or _FOOTNOTE.match(filled[0]))
+        return bool(is_total) and index in self._lacking
 
     def _check_shape(self) -> None:
         """Find the rows of a text file that an unquoted comma has shifted, or that are cut off."""
         if self._sheet.separator is None or not self._rows:
             return
         width = len(self.headings)
-        usual = max(width, Counter(map(len, self._rows)).most_common(1)[0][0])
-        for index, row in enumerate(self._rows):
-            if len(row) > width and (
-                not all(map(is_blank, row[width:]))
-                or (len(row) > usual and _SPLIT_NUMBER.search(",".join(map(str, row))))
-            ):
-                message = (
-                    "has more cells than the header; put quotes round a cell with a comma in it"
-                )
-                self.fault(index, None, message)
+        long = {index: row for index, row in enumerate(self._rows) if len(row) > width}
+        split = {i for i, row in long.items() if _SPLIT_NUMBER.search(",".join(map(str, row)))}
+        # Some programs end every row with a separator. Then an empty extra cell means nothing.
+        is_habit = len(long) > max(len(split), len(self) / 2)
+        for index, row in long.items():
+            if not all(map(is_blank, row[width:])) or (index in split and not is_habit):
+                self.fault(index, None, "has more cells than the header; quote a cell with a comma")
         before = self._rows[-2] if len(self) > 1 else self.headings
         if not self._sheet.ends_in_newline and len(self._rows[-1]) < min(width, len(before)):
             self.fault(len(self) - 1, None, "is short of cells; the file may have been cut off")

@@ -16,12 +16,13 @@ SHANGHAI = "XSHG"
 STATE_COUNCIL = "CN"
 WEEKEND = "weekend"
 
-# Where a currency clears, if not on its country's national public holidays.
+# Where a currency clears, if not on its country's national public holidays. A region is the
+# one whose holidays are the banks', which for Canada is not the one that the banks are in.
 _CLEARING_SYSTEMS = {"USD": "XFED", "EUR": "XECB"}
 _CLEARING_CENTRES: dict[str, dict[str, Any]] = {
     "AUD": {"subdiv": "NSW", "categories": ("public", "bank")},
-    "CAD": {"categories": ("public", "government")},
-    "CHF": {"subdiv": "ZH", "categories": ("public", "optional")},
+    "CAD": {"subdiv": "BC", "categories": ("public", "government")},
+    "CHF": {"subdiv": "Stadt Zurich"},
     "DKK": {"categories": ("public", "optional")},
     "GBP": {"subdiv": "ENG"},
     "HKD": {"categories": ("public", "optional")},
@@ -29,8 +30,9 @@ _CLEARING_CENTRES: dict[str, dict[str, Any]] = {
     "KRW": {"categories": ("public", "bank")},
     "MOP": {"categories": ("public", "government")},
     "MYR": {"subdiv": "KUL"},
+    "NZD": {"subdiv": "WGN"},
     "SEK": {"categories": ("public", "de_facto")},
-    "THB": {"categories": ("bank",)},
+    "THB": {"categories": ("public", "bank")},
 }
 
 

@@ -1,12 +1,21 @@
 """Rows about the outside world: rates, prices and calendar lists."""
 
 import datetime as dt
-from decimal import Decimal
 from typing import Annotated, Literal
 
 from qdii.market.calendars import to_calendar_name
 from qdii.market.rates import Quote, legs_of
-from qdii.records.base import LOOK_AHEAD, Code, Record, Text, Unsigned, iso_date, key_of
+from qdii.records.base import (
+    LOOK_AHEAD,
+    Code,
+    Currency,
+    Positive,
+    Record,
+    Text,
+    Unsigned,
+    iso_date,
+    key_of,
+)
 
 
 class Rate(Record, frozen=True):
@@ -14,10 +23,10 @@ class Rate(Record, frozen=True):
 
     TABLE = "rates"
     date: dt.date
-    base: str
-    counter: str
-    rate: Decimal
-    series: str | None = None
+    base: Currency
+    counter: Currency
+    rate: Positive
+    series: Code | None = None
 
     @property
     def key(self) -> str:

@@ -102,14 +102,14 @@ def _position_rows(
     for p in snapshot.positions:
         security = securities[p.security]
         code, currency = FAMILIES[security.type].CODES[security.type], security.currency
-        cost, gain, interest, offset = (
+        cost, gain, interest, variation = (
             ledger.at(f"{code}.{part}", currency, p.account, p.security)
-            for part in ("cost", "gain", "interest", "offset")
+            for part in ("cost", "gain", "interest", "variation")
         )
         rate = snapshot.rates.get(currency, Ratio())
         currency_gain = rate.to_fen(cost.amount) - cost.cny
-        local = (cost.amount, cost.amount + gain.amount + offset.amount, interest.amount)
-        in_cny = (cost.cny, cost.cny + gain.cny + offset.cny, interest.cny)
+        local = (cost.amount, cost.amount + gain.amount + variation.amount, interest.amount)
+        in_cny = (cost.cny, cost.cny + gain.cny + variation.cny, interest.cny)
         yield (
             *(day, p.account, p.security, security.name, security.type, security.market, currency),
             *(p.quantity, p.settled, p.price, p.price_date, p.stale),

@@ -22,8 +22,8 @@ class Instrument:
     """The ledger account of each security type in the family."""
     ACTIONS: ClassVar[Collection[str]] = ()
     MAY_BE_SHORT: ClassVar[bool] = False
-    IS_MARGINED: ClassVar[bool] = False
-    """Whether a trade's principal goes to an offset account, instead of being paid."""
+    IS_PAID_FOR: ClassVar[bool] = True
+    """Whether a trade's principal changes hands in cash."""
 
     def __init__(self, security: Security, actions: Sequence[Action]) -> None:
         self.security = security
@@ -68,6 +68,12 @@ class Instrument:
     def trade_interest(self, book: "Book", trade: Trade) -> Decimal:
         """The accrued interest that changes hands in a trade that does not state it."""
         return ZERO
+
+    def trade(
+        self, book: "Book", holding: "Holding", quantity: Decimal, amount: Decimal, cny: Decimal
+    ) -> list[Leg]:
+        """Change the holding by a signed quantity. The legs add up to the principal paid."""
+        return holding.trade(quantity, amount, cny, holding.cost)
 
     def value(self, book: "Book", holding: "Holding") -> Decimal:
         """The holding's clean value in its currency. Notes the price that was used."""

@@ -177,7 +177,7 @@ class Bond(Instrument):
         due = max(book.day, (action and action.pay_date) or book.day)
         self._book_coupon(book, holding, self._accrued_before(book, face, book.day), due, source)
         _, amount, cny = proceeds = book.leg(holding.receivable, self._principal(face, action))
-        legs = [proceeds, *holding.trade(-face, -amount, -cny)]
+        legs = [proceeds, *self.trade(book, holding, -face, -amount, -cny)]
         book.post(action.kind if action else "maturity", source, self.id, legs)
         position.entitled -= face
         position.settled -= face
@@ -195,7 +195,7 @@ def _schedule(security: Security) -> CouponSchedule | None:
 def _coupon_rates(
     security: Security, schedule: CouponSchedule | None, actions: Sequence[Action]
 ) -> dict[date, Decimal | None]:
-    """The rate by each period's start. A stepped rate lasts until the next reset; a floating one never does."""
+    """The rate by each period's start. A stepped one lasts until the next reset."""
     resets = {action.date: action.rate for action in actions if action.kind == "reset"}
     rates, rate = {}, security.coupon
     for start in schedule.dates[:-1] if schedule else ():

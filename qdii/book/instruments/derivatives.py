@@ -14,6 +14,8 @@ from qdii.records import Action, Security
 if TYPE_CHECKING:
     from qdii.book.state import Book
 
+_CONTRACT, _OFFSET, _VARIATION = "3102.contract", "3102.offset", "3102.variation"
+
 
 class _Contract(Instrument):
     MAY_BE_SHORT = True
@@ -39,23 +41,38 @@ class Option(_Contract):
 
 
 class Future(_Contract):
-    """Its contract value is offset, and each day's variation is paid in cash, so it nets to nil."""
+    """Costs nothing. Its gain is paid in cash each day, so it nets to nil on the balance sheet.
+
+    The contract value (初始合约价值) stands against an offset, and the gain against the
+    variation already received.
+    """
 
     CODES: ClassVar = {"future": "3102"}
-    IS_MARGINED = True
+    IS_PAID_FOR = False
+
+    def trade(
+        self, book: "Book", holding: Holding, quantity: Decimal, amount: Decimal, cny: Decimal
+    ) -> list[Leg]:
+        contract, offset, variation = map(holding.balance, (_CONTRACT, _OFFSET, _VARIATION))
+        legs: list[Leg] = []
+        for leg in holding.trade(quantity, amount, cny, contract):
+            if leg[0] is contract:
+                legs += [leg, (offset, -leg[1], -leg[2])]
+            elif leg[0] is holding.realised:  # only the gain is exposed to the rate
+                legs += [book.leg(holding.realised, leg[1]), book.leg(variation, -leg[1])]
+            else:
+                legs.append(leg)
+        return legs
+
+    def value(self, book: "Book", holding: Holding) -> Decimal:
+        return super().value(book, holding) - holding.balance(_CONTRACT).amount
 
     def after_valuation(self, book: "Book", holding: Holding, income: Decimal) -> None:
-        leg = self._offsetting(holding)
-        variation = book.leg(book.cash(holding.position.account, self.currency), -leg[1])
-        # What is left undoes the currency effect that revaluing the contract put there.
-        legs = book.balancing(chart.UNREALISED_GAINS, self.currency, ZERO, [leg, variation])
+        (leg,) = self.opening_legs(book, holding)
+        paid = book.leg(book.cash(holding.position.account, self.currency), -leg[1])
+        legs = book.balancing(chart.EXCHANGE_GAINS, self.currency, ZERO, [leg, paid])
         book.post("variation", self.security.source, self.id, legs)
 
     def opening_legs(self, book: "Book", holding: Holding) -> list[Leg]:
-        return [self._offsetting(holding)]
-
-    def _offsetting(self, holding: Holding) -> Leg:
-        offset = holding.offset
-        assert offset is not None
-        parts = (holding.cost, holding.gain, offset)
-        return offset, -sum((p.amount for p in parts), ZERO), -sum((p.cny for p in parts), ZERO)
+        gain, variation = holding.gain, holding.balance(_VARIATION)
+        return [(variation, -gain.amount - variation.amount, -gain.cny - variation.cny)]

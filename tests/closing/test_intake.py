@@ -1,0 +1,95 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import qdii
+from tests.support import DEALING, TRADES, edit, places, position, prices, refusal, write
+
+STOCK = "id,type,currency,market\n00700,stock,USD,XNYS"
+
+
+def test_the_problems_of_all_files_come_in_one_pass_and_no_book_is_left(make):
+    fund = make(
+        securities=f"{STOCK}\nBAD,stock,美刀,XNYS",
+        trades=f"""
+        {TRADES}
+        T1,2024-03-04,2024-03-04,globl,700,buy,1,1,,
+        T2,2024-03-04,2024-03-04,global,BAD,buy,1,1,,
+        T3,2024-03-04,2024-03-04,global,00700,buy,1,1,,0.001
+        T3,2024-03-04,2024-03-04,global,00700,buy,2,1,,0.001
+        """,
+        dealing=f"{DEALING}\nD,2024-03-04,2024-03-05,B,CNY,subscription,1,1",
+    )
+    edit(fund.folder / "fund.toml", "XHKG", "XHGK")
+    error = refusal(fund.close)
+    assert places(error) == [
+        ("dealing.csv", 2, "share_class"),
+        ("fund.toml", None, None),
+        ("securities.csv", 3, "currency"),
+        ("trades.csv", 2, "account"),
+        ("trades.csv", 2, "security"),
+        ("trades.csv", 4, "costs"),
+        ("trades.csv", 5, None),
+    ]
+    assert "did you mean '00700'?" in str(error)
+    assert not (fund.folder / "book.sqlite").exists()
+
+
+def test_broken_terms_do_not_hide_the_tables_problems(make):
+    fund = make(prices="date,security,price\n2024-03-04,S,abc")
+    edit(fund.folder / "fund.toml", "[fees]", "[fee]")
+    assert {problem.file for problem in refusal(fund.close).problems} == {"fund.toml", "prices.csv"}
+
+
+def test_a_table_can_be_a_folder_of_files_or_a_frame(make):
+    fund = make(securities=STOCK)
+    write(
+        fund.folder / "交易/2024/03.csv",
+        f"{TRADES}\nT1,2024-03-04,2024-03-04,global,00700,buy,5,1,,",
+    )
+    write(fund.folder / "交易/~$03.xlsx", "Excel's lock file")
+    frame = pd.DataFrame(
+        {"date": [pd.Timestamp("2024-03-04")], "security": ["00700"], "price": [1.1]}
+    )
+    assert fund.close(tables={"prices": frame}).notices[0].file == "prices"
+    assert (position(fund).quantity, str(position(fund).value)) == (5, "38.50")
+    assert list(fund.records("trades").file) == ["交易/2024/03.csv"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("trade.csv", "rename it trades"), ("otc.csv", "not booked")]
+)
+def test_a_table_that_would_be_left_out_of_the_nav_is_refused(make, name, cause):
+    fund = make()
+    write(fund.folder / name, "id\n1")
+    assert cause in str(refusal(fund.close))
+
+
+def test_by_default_a_close_goes_as_far_as_both_rates_and_prices(make):
+    fund = make({"opening_date": "2024-06-26"}, prices="date,security,price\n2024-06-28,S,1")
+    assert fund.close().days == [date(2024, 6, 27), date(2024, 6, 28), date(2024, 6, 30)]
+
+
+def test_a_later_description_of_a_security_applies_from_its_date(make):
+    fund = make(
+        securities="id,type,currency,market,name,effective_date\nS,stock,USD,XNYS,甲,",
+        prices=prices(S=1),
+        trades=f"{TRADES}\nT1,2024-03-04,2024-03-04,global,S,buy,5,1,,",
+    )
+    fund.close("2024-03-04")
+    edit(fund.folder / "securities.csv", "甲,", "甲,\nS,stock,USD,XNYS,乙,2024-03-05")
+    fund.close("2024-03-05")
+    assert [position(fund, day).name for day in ("2024-03-04", "2024-03-05")] == ["甲", "乙"]
+
+
+def test_a_list_for_a_misspelt_calendar_is_refused(make):
+    fund = make(calendars="calendar,date,status\nXHGK,2024-03-05,closed")
+    assert places(refusal(fund.close)) == [("calendars.csv", 2, "calendar")]
+
+
+def test_a_day_outside_the_book_is_an_error_not_an_empty_frame(make):
+    fund = make()
+    assert "no book yet" in str(refusal(fund.positions, kind=qdii.BookError))
+    fund.close("2024-03-05")
+    assert "close it that far" in str(refusal(fund.cash, "2024-03-06", kind=qdii.BookError))

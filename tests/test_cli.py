@@ -1,0 +1,115 @@
+import csv
+import io
+import json
+import sys
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import qdii
+from qdii.cli import main
+from tests.support import edit, write
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run_command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["qdii", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exited:
+            main()
+        printed = capsys.readouterr()
+        return exited.value.code, printed.out + printed.err
+
+    return run_command
+
+
+def test_the_demo_closes_without_findings_and_can_be_run_again(run, tmp_path):
+    status, printed = run("demo", tmp_path / "demo")
+    assert (status, "2024-09-02 to 2024-10-31" in printed) == (0, True)
+    assert set(qdii.open(tmp_path / "demo").nav().currency) == {"CNY", "USD"}
+    assert run("demo", tmp_path / "demo")[0] == 0
+
+
+def test_a_new_folder_closes_once_it_is_filled_in(run, tmp_path):
+    folder = tmp_path / "新基金"
+    assert run("init", folder)[0] == 0
+    edit(folder / "fund.toml", 'CNY = "0.00"', 'CNY = "1000000"')
+    edit(folder / "fund.toml", 'opening_net_assets = "0.00"', 'opening_net_assets = "1000000"')
+    for table, row in {"opening": "custody,CNY,1000000", "rates": "2026-01-05,USD,7"}.items():
+        with (folder / f"{table}.csv").open("a") as file:
+            file.write(row + "\r\n")
+    status, printed = run("close", folder)
+    assert (status, "note:" in printed) == (0, False)
+    assert "999,863.00" in printed  # five days of 21.92 and 5.48
+    status, printed = run("init", folder)
+    assert (status, "is not empty" in printed) == (2, True)
+
+
+def test_the_exit_status_tells_findings_from_refusals(run, demo):
+    edit(demo / "prices.csv", "2024-09-03,HK-PORT-29", "2024-09-03,OTHER")
+    status, printed = run("close", demo, "--through", "2024-09-04")
+    assert (status, "stale_price" in printed) == (1, True)
+    assert run("findings", demo)[0] == 1
+    edit(demo / "prices.csv", "2024-09-03,OTHER,", "2024-09-03,HK-PORT-29,1")
+    status, printed = run("close", demo)
+    assert (status, printed[:24]) == (2, "refused: prices.csv, row")
+    status, printed = run("close", demo, "--restate", "late price")
+    assert (status, "NAVs moved: " in printed) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "nav",
+        "positions",
+        "cash",
+        "unsettled",
+        "trial-balance",
+        "journal",
+        "redemptions",
+        "net-settlement",
+    ],
+)
+def test_each_table_comes_as_text_csv_and_json(run, demo, command):
+    run("close", demo)
+    frame = getattr(qdii.open(demo), command.replace("-", "_"))()
+    as_csv = list(csv.DictReader(io.StringIO(run(command, demo, "--format", "csv")[1])))
+    as_json = json.loads(run(command, demo, "--format", "json")[1])
+    assert list(as_csv[0]) == list(as_json[0]) == list(frame)
+    assert len(as_csv) == len(as_json) == len(frame) == run(command, demo)[1].count("\n") - 1
+
+
+def test_a_name_that_looks_like_a_formula_stays_text(run, demo, tmp_path):
+    edit(demo / "securities.csv", "示例国债2025", "=1+1")
+    run("close", demo)
+    assert ",'=1+1," in run("positions", demo, "--format", "csv")[1]
+    run("positions", demo, "2024-09-30", "--out", tmp_path / "持仓.xlsx")
+    headings, first, *_ = openpyxl.load_workbook(tmp_path / "持仓.xlsx").active.rows
+    cells = {heading.value: cell for heading, cell in zip(headings, first, strict=True)}
+    assert (cells["名称"].value, cells["名称"].data_type) == ("=1+1", "s")
+    assert (cells["日期"].value, cells["数量"].value) == (datetime(2024, 9, 30), 15_000_000)
+
+
+def test_commands_about_calendars_and_records(run, demo):
+    printed = run("deadline", "2026-12-21", "--market", "XSES", "--format", "csv")[1]
+    assert "2027-01-05,2027-01-06,True" in printed
+    assert printed.count("warning: provisional") == 1
+    assert "2024-10-31  XSES" in run("suspensions", demo, 2024)[1]
+    write(demo / "parties.csv", "id,kind\nPORT,company")
+    run("close", demo)
+    assert "PORT  company" in run("records", demo, "parties")[1]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("nav", "--format", "xlsx"),
+        ("nav", "--out", "no/such/folder.csv"),
+        ("cash", "2024-13-01"),
+        ("records", "trade"),
+    ],
+)
+def test_a_bad_command_is_refused_in_words(run, demo, arguments):
+    status, printed = run(arguments[0], demo, *arguments[1:])
+    assert (status, printed[:9]) == (2, "refused: ")
