@@ -1,6 +1,6 @@
 """Reads a table as records, by the annotations of the record's fields."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, partial
@@ -54,30 +54,31 @@ def read_rows(kind: type[Record], sheets: Sequence[Sheet]) -> Reading:
         problems = list(table.problems())
         reading.problems += problems
         if problems:
-            faulty = set(range(len(table))) - set(table.sound_rows())
-            ids = (table.cells("id")[index] for index in faulty)
+            ids = map(table.cells("id").__getitem__, table.faulty_rows())
             reading.refused_ids |= {str(cell).strip() for cell in ids if not is_blank(cell)}
     return reading
 
 
-def _records(kind: type[Record], table: Table) -> Iterator[Placed]:
+def _records(kind: type[Record], table: Table) -> list[Placed]:
     columns = columns_of(kind)
     to_date = table.date_parser([column.name for column in columns if column.parse is None])
     values = {
         c.name: table.read(c.name, c.parse or to_date, c.required, c.default) for c in columns
     }
-    positional = list(zip(*(values[name] for name in kind.__match_args__), strict=True))
-    keywords = [name for name in table.columns if name not in kind.__match_args__]
-    for index in table.sound_rows():
-        if keywords:
-            record = kind(*positional[index], **{name: values[name][index] for name in keywords})
-        else:
-            record = kind(*positional[index])
-        faults = () if record.cancelled else tuple(record.faults())
-        for column, message in faults:
-            table.fault(index, column, message)
-        if not faults:
-            yield Placed(record, table.name, table.row_number(index))
+    sound = table.sound_rows()
+    if len(sound) < len(table):
+        values = {name: [column[index] for index in sound] for name, column in values.items()}
+    records = list(map(kind, *(values[name] for name in kind.__match_args__)))
+    for name in table.columns.keys() - kind.__match_args__:  # the keyword-only fields
+        given = zip(records, values[name], strict=True)
+        records = [msgspec.structs.replace(record, **{name: value}) for record, value in given]
+    if kind.faults is not Record.faults:
+        for index, record in zip(sound, records, strict=True):
+            for column, message in () if record.cancelled else record.faults():
+                table.fault(index, column, message)
+    first, faulty = table.row_number(0), table.faulty_rows()
+    numbered = zip(sound, records, strict=True)
+    return [Placed(record, table.name, first + n) for n, record in numbered if n not in faulty]
 
 
 def _parser(annotation: Any) -> Parser | None:

@@ -102,6 +102,9 @@ class Table:
     def sound_rows(self) -> list[int]:
         return [index for index in range(len(self)) if index not in self._faults]
 
+    def faulty_rows(self) -> Collection[int]:
+        return self._faults.keys()
+
     def row_number(self, index: int) -> int:
         return self.header_row + 1 + index
 

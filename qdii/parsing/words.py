@@ -129,8 +129,7 @@ def to_text(value: object) -> str:
     """A cell as its writer saw it, trimmed. A whole number has no decimal point."""
     if isinstance(value, float):
         return format(Decimal(format(value, ".15g")), "f")
-    text = str(value)
-    text = (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    text = str(value).strip()
     if text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text):
         raise InputError(f"the cell shows {text}; repair or recalculate it in Excel and save again")
     return text
@@ -142,7 +141,7 @@ def to_code(value: object) -> str:
         return value
     text = to_text(value)
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
+        text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
     if text.startswith(("=", "'")) and (forced := _FORCED_TEXT.fullmatch(text)):
         text = forced[1] or forced[2] or ""
     if not text:
