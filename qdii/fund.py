@@ -74,7 +74,13 @@ class Fund:
         letting closed days change. `tables` hands over rows as DataFrames, by table name.
         `progress` is called with each closed day, how many are done and how many there are.
         """
-        outcome = close_fund(self.folder, _day(through), to_reason(restate), tables or {}, progress)
+        outcome = close_fund(
+            self.folder,
+            _day(through),
+            to_reason(restate),
+            {} if tables is None else tables,
+            progress,
+        )
         with reading(self.folder) as store:
             findings = history.findings_frame(store, outcome.findings)
             moved = history.restatements(store, exact=True, only=outcome.close_id)
@@ -129,6 +135,12 @@ class Fund:
             frame = dealing.redemptions(store, almanac, exact)
         warn_if_provisional(almanac, stacklevel=3)
         return frame
+
+    @money.exact
+    def orders(self, *, exact: bool = True) -> "DataFrame":
+        """Each confirmed order, with when its cash was due from or to the registrar, and moved."""
+        with reading(self.folder) as store:
+            return dealing.orders(store, exact)
 
     @money.exact
     def net_settlement(self, *, exact: bool = True) -> "DataFrame":

@@ -140,6 +140,8 @@ def _inputs(sources: Iterable["_Source"], remarks: Remarks) -> Iterator[Input]:
         if isinstance(source, str | os.PathLike):
             for path in files_under(Path(source), remarks):
                 yield Input(Rate.TABLE, str(path), path)
+        elif isinstance(source, list | tuple):
+            yield from _inputs(source, remarks)
         else:
             yield Input(Rate.TABLE, "DataFrame", source)
 

@@ -113,3 +113,10 @@ def test_commands_about_calendars_and_records(run, demo):
 def test_a_bad_command_is_refused_in_words(run, demo, arguments):
     status, printed = run(arguments[0], demo, *arguments[1:])
     assert (status, printed[:9]) == (2, "refused: ")
+
+
+@pytest.mark.parametrize("name", ["cash.csv", "book.sqlite", "fund.toml", "trades/new.csv"])
+def test_a_table_is_never_saved_over_a_funds_own_files(run, demo, name):
+    run("close", demo)
+    assert "own book or input" in run("cash", demo, "--out", demo / name)[1]
+    assert run("nav", demo, "--out", demo / "nav.csv")[0] == 0

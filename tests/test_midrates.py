@@ -102,6 +102,7 @@ def test_two_rates_for_one_day_are_refused_within_a_file_or_across_them(read, tm
     [
         f"date,USD\n{DAY},7.0827",
         f"date,currency,rate\n{DAY},JPY,5.0213",
+        f"date,currency,rate\n{DAY},MYR,0.6487",
         f"date,KRW/CNY\n{DAY},181.36",
     ],
 )

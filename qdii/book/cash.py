@@ -11,6 +11,7 @@ from qdii.terms.loading import FILE
 
 _OFF_MARKET = Decimal("0.1")
 _SAME_PAYMENT_DAYS = 15
+_USUAL_SIGNS = {"dividend": 1, "income": 1, "expense": -1, "tax": -1}
 
 
 def book_transfer(book: Book, transfer: Transfer) -> None:
@@ -49,6 +50,9 @@ def book_cash(book: Book, row: Cash) -> None:
         message = f"{row.id} adds to the {row.kind} that the book works out for {row.security}"
         remedy = "if it is the same payment, cancel it and use the settlements table"
         book.find("double_income", row.id, f"{message}; {remedy}", row.source)
+    if row.amount * _USUAL_SIGNS.get(row.kind, 0) < ZERO:
+        message = f"{row.id} is {row.kind} of {row.amount:+,}; check its sign"
+        book.find("unusual_sign", row.id, message, row.source)
     legs = book.balancing(_result_code(row), row.currency, -rest, legs)
     book.post(row.kind, row.source, row.security or "", legs)
 

@@ -5,13 +5,11 @@ from datetime import date
 
 from qdii.book.inputs import Inputs
 from qdii.book.instruments import Instrument, instrument_of
-from qdii.book.refusals import Refusals
 from qdii.records import Action, Security
 
 
 class Catalogue:
-    def __init__(self, inputs: Inputs, refusals: Refusals) -> None:
-        self._refusals = refusals
+    def __init__(self, inputs: Inputs) -> None:
         self._coming = inputs.rows(Security)[::-1]
         self._described: dict[str, Security] = {}
         self._instruments: dict[str, Instrument] = {}
@@ -24,11 +22,6 @@ class Catalogue:
         waiting = len(self._coming)
         while self._coming and self._coming[-1].day <= day:
             security = self._coming.pop()
-            earlier = self._described.get(security.id, security)
-            for column in ("type", "currency", "multiplier"):
-                if getattr(earlier, column) != getattr(security, column):
-                    message = "cannot change from a date; list it as another security"
-                    self._refusals.add(message, security.source, column)
             self._described[security.id] = security
             self._instruments.pop(security.id, None)
         return len(self._coming) < waiting

@@ -1,8 +1,7 @@
 """Checks each row against the terms and the securities, before it can reach the book."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -10,10 +9,11 @@ from functools import cache
 from qdii.book import chart
 from qdii.book.instruments import FAMILIES
 from qdii.dealing.open_days import DEALING
-from qdii.errors import InputError, did_you_mean
+from qdii.errors import did_you_mean
 from qdii.market.almanac import Almanac
+from qdii.market.closures import unknown_calendar
 from qdii.money import CNY, minor_unit
-from qdii.parsing.words import to_currency
+from qdii.parsing.words import as_currency
 from qdii.records import Action, Cash, Listing, Opening, Order, Record, Security, Trade, Transfer
 from qdii.records.base import Faults
 from qdii.records.securities import BOND_TYPES
@@ -51,7 +51,13 @@ class Checks:
                 return self._cash(record)
             case Order():
                 return self._order(record)
+            case Security():
+                return self._description(record)
         return iter(())
+
+    def _description(self, row: Security) -> Faults:
+        earlier = [version for version in self._versions[row.id] if version.day < row.day]
+        return row.faults_after(earlier[-1]) if earlier else iter(())
 
     def _trade(self, row: Trade) -> Faults:
         yield from self._account(row, "account")
@@ -75,7 +81,7 @@ class Checks:
         elif chart.item_code(row.item):
             currency = row.currency or CNY
             yield from _whole_units(row, currency, "quantity")
-        elif cash_currency := _as_currency(row.item):
+        elif cash_currency := as_currency(row.item):
             currency, unused = cash_currency, [*unused, "due_date"]
             yield from _whole_units(row, currency, "quantity")
         else:
@@ -157,6 +163,23 @@ class Checks:
         yield "security", f"{name!r} is not in the securities table; add it, or {self._hints[name]}"
 
 
+def term_faults(terms: Terms, securities: Sequence[Security], almanac: Almanac) -> Iterator[str]:
+    """Names in the terms that name nothing. A tax on a misspelt market would be no tax at all."""
+    for market in terms.main_markets:
+        if not almanac.knows(market):
+            yield f"main_markets: {unknown_calendar(market)}"
+    ids, markets = {s.id for s in securities}, {"OTC", *(s.market for s in securities)}
+    for number, tax in enumerate(terms.taxes, 1):
+        for market in tax.markets:
+            if market not in markets and not almanac.knows(market):
+                hint = did_you_mean(market, markets)
+                yield f"taxes[{number}].markets: {market} is no market; {hint}"
+        for name in tax.securities:
+            if name not in ids:
+                hint = f"add it to the securities table, or {did_you_mean(name, ids)}"
+                yield f"taxes[{number}].securities: {name!r} is not known; {hint}"
+
+
 def listing_faults(row: Listing, almanac: Almanac, confirmed: Collection[str]) -> Faults:
     """A list for a calendar that nothing else defines is a typing slip, unless it is confirmed."""
     if row.calendar not in (DEALING, *confirmed) and not almanac.knows(row.calendar):
@@ -169,9 +192,3 @@ def _whole_units(row: Record, currency: str, *columns: str) -> Faults:
         amount = getattr(row, column)
         if amount and amount % unit:
             yield column, f"{amount} is finer than {currency} {unit}; round it"
-
-
-def _as_currency(item: str) -> str | None:
-    with suppress(InputError):
-        return to_currency(item)
-    return None

@@ -130,7 +130,8 @@ def _check_net_assets(book: Book) -> None:
         parts = "; ".join(f"{name} {amount:,.2f}" for name, amount in totals.items()) or "no rows"
         book.refusals.add(
             f"the classes' opening_net_assets add up to {total:,.2f}, but the opening balances to "
-            f"{booked:,.2f} ({parts}); find the difference of {abs(booked - total):,.2f}",
+            f"{booked:,.2f} ({parts}); find the difference of {abs(booked - total):,.2f}. "
+            "A row of an earlier close counts until it is cancelled",
             (Opening.TABLE, ""),
         )
 

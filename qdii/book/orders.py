@@ -57,7 +57,7 @@ def expect_cash(book: Book, order: Order) -> tuple[Due, Balance]:
 def _capital(book: Book, order: Order, gained: Decimal, dealt: Equity) -> list[Leg]:
     """Split the amount as the class's net assets were split on the trade date."""
     paid_in, unrealised = gained, ZERO
-    if dealt.net_assets:
+    if dealt.has_shares and dealt.net_assets:
         paid_in = (gained * dealt.paid_in / dealt.net_assets).quantize(FEN)
         unrealised = (gained * dealt.unrealised / dealt.net_assets).quantize(FEN)
     parts = {

@@ -29,6 +29,7 @@ class Equity(Struct, frozen=True):
     net_assets: Decimal = ZERO
     paid_in: Decimal = ZERO
     unrealised: Decimal = ZERO
+    has_shares: bool = False
 
 
 class Finding(Struct, frozen=True):

@@ -42,6 +42,9 @@ def apply_records(book: Book, dues: list[Due], records: Iterable[Settlement]) ->
         elif record.amount is not None and len(matches) > 1:
             message = f"{len(matches)} payments match; say which in the columns kind and account"
             book.refusals.add(message, record.source, "amount")
+        elif record.amount is not None and matches[0].kind == "dealing":
+            message = "an order's cash is what the registrar confirmed; correct its dealing row"
+            book.refusals.add(message, record.source, "amount")
         elif record.amount and record.amount % minor_unit(matches[0].head.currency):
             book.refusals.add(
                 "is finer than the currency allows; round it", record.source, "amount"

@@ -29,7 +29,7 @@ class Book:
         self.inputs = inputs
         self.refusals = Refusals()
         self.market = Market(inputs, almanac, self.refusals)
-        self.catalogue = Catalogue(inputs, self.refusals)
+        self.catalogue = Catalogue(inputs)
         self.ledger = Ledger(snapshot.balances)
         self.post = self.ledger.post
         self.holdings: dict[tuple[str, str], Holding] = {}

@@ -23,11 +23,15 @@ def book_trades(book: Book, trades: Iterable[Trade]) -> None:
 def expect_settlement(book: Book, holding: Holding, trade: Trade) -> tuple[Due, Balance, Decimal]:
     """Await a trade's cash and securities. Gives the due, its balance and the signed principal."""
     instrument = holding.instrument
-    quantity = trade.quantity
-    interest = instrument.trade_interest(book, trade) if trade.interest is None else trade.interest
-    if trade.side == "sell":
-        quantity, interest = -quantity, -interest
+    quantity, interest = trade.quantity, trade.interest
     principal = (quantity * trade.price * instrument.scale).quantize(instrument.unit)
+    if interest is None:
+        interest = instrument.trade_interest(book, trade)
+    elif not interest and instrument.security.price_basis == "full":  # it is in the price
+        interest = instrument.trade_interest(book, trade)
+        principal -= interest
+    if trade.side == "sell":
+        quantity, principal, interest = -quantity, -principal, -interest
     paid = principal if instrument.IS_PAID_FOR else ZERO
     cash = -(paid + interest + (trade.costs or ZERO))
     clearing = holding.receivable if cash > ZERO else holding.payable

@@ -126,6 +126,7 @@ _table_of_day("trial_balance", "The ledger's balances (科目余额表).")
 _table_of_span("journal", "Every posting, with its file and row (凭证).")
 _table_of_span("findings", "What the closes found that needs a person.")
 _table_of_book("redemptions", "Each redemption's deadline and lateness (赎回期限).")
+_table_of_book("orders", "When each order's cash was due, and moved (申赎交收).")
 _table_of_book("net_settlement", "Net cash with the registrar, by day and currency (净额交收).")
 _table_of_book("restatements", "Published figures that were restated, and why.")
 

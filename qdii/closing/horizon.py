@@ -27,9 +27,12 @@ def choose(
     activity = [day for kind in (Trade, Transfer, Cash, Order) if (day := store.last_day_of(kind))]
     last = min(ends.values(), default=max(activity, default=date.min))
     last = max(last, timeline.opening_date)
-    # The half-year's end needs no rates or prices of its own when Shanghai is closed until then.
-    shanghai = BusinessDays(almanac, SHANGHAI)
+    # 30 June and 31 December need no rates when Shanghai is closed, but on a weekday they do
+    # need the prices of the markets that are open.
+    shanghai, priced = BusinessDays(almanac, SHANGHAI), ends.get(Price.TABLE, date.max)
     while (last.month, last.day) != (12, 31) and not shanghai.is_open(last + DAY):
+        if last >= priced and (last + DAY).weekday() < 5:
+            break
         last += DAY
     if ends and max([*ends.values(), *activity]) > last:
         table = min(ends, key=ends.__getitem__)

@@ -3,17 +3,20 @@
 import hashlib
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
-from qdii.book.checks import Checks, listing_faults
-from qdii.closing.versions import distinct, is_resend, show_differences, wins_over
-from qdii.errors import InputError
+from qdii.book.checks import Checks, listing_faults, term_faults
+from qdii.closing.versions import distinct, is_outdated, show_differences, wins_over
+from qdii.errors import InputError, Problem
 from qdii.formats.folder import Input
 from qdii.formats.tables import Remarks
 from qdii.market.almanac import Almanac
 from qdii.records import TABLES, Listing, Party, Placed, Price, Rate, Record, Security
 from qdii.store import Store
 from qdii.store.records import Version
+from qdii.terms.loading import FILE
 from qdii.terms.model import Timeline
 
 _DESCRIBING: tuple[type[Record], ...] = (Listing, Party, Security, Rate, Price)
@@ -44,13 +47,17 @@ class Intake:
 
     def take(self, inputs: Sequence[Input], timeline: Timeline, terms_changed: bool) -> None:
         """Store and check the rows. Old rows are checked again if what they refer to changed."""
-        self._present = {source.name for source in inputs}
+        self._present = {s.name for s in inputs if isinstance(s.origin, Path) and not s.is_stray}
         referring = [kind for kind in TABLES.values() if kind not in _DESCRIBING]
         for kind in _DESCRIBING:
             for source in (source for source in inputs if source.table == kind.TABLE):
                 self._take(source)
+        securities, almanac = self._store.rows(Security), self._store.almanac()
         self._check_listings()
-        checks = Checks(timeline, self._store.rows(Security), self._refused_securities)
+        faults = (term_faults(terms, securities, almanac) for terms in timeline.versions.values())
+        self._remarks.problems += [Problem(fault, FILE) for fault in dict.fromkeys(chain(*faults))]
+        checks = Checks(timeline, securities, self._refused_securities)
+        self._check(checks, self._store.placed_rows(Security))
         check_all = terms_changed or self._securities_replaced
         for kind in referring:
             for source in (source for source in inputs if source.table == kind.TABLE):
@@ -65,7 +72,7 @@ class Intake:
         except InputError as error:
             self._remarks.problems += error.problems
             return ()
-        if content is not None and not self._is_new(source, hashlib.sha256(content).hexdigest()):
+        if content is not None and not self._must_read(source, hashlib.sha256(content).hexdigest()):
             return ()
         reading = source.read(content)
         self._remarks.problems += reading.problems
@@ -75,49 +82,85 @@ class Intake:
             self._refused_securities = known | refused if refused and known is not None else None
         rows = distinct(reading.rows, self._remarks.problems)
         histories = self._store.versions(TABLES[source.table], rows)
+        self._check_zeros(source.table, rows)
+        known_rows = {
+            key for key in histories if rows[key].record == histories[key][-1].placed.record
+        }
+        # Only a restatement, from a file with nothing else in it, brings an old version back.
+        may_revert = self._restating and not known_rows
         for key, history in histories.items():
-            if not self._replaces(rows[key], history):
+            if key in known_rows or not self._replaces(rows[key], history, may_revert):
                 del rows[key]
-        self._store.add_rows(
-            source.table, rows, (histories[key][-1] for key in histories if key in rows)
-        )
+        replaced = (histories[key][-1] for key in histories if key in rows)
+        self._store.add_rows(source.table, rows, replaced)
         self.rows += len(rows)
         if self._closed:
             for key, row in rows.items():
                 self._note(row, histories.get(key, []), self._closed)
         return rows.values()
 
-    def _is_new(self, source: Input, digest: str) -> bool:
-        """Whether the file must be read: it is neither unchanged, nor an old one that has moved."""
-        if self._fed.get(source.name) == (source.table, digest):
+    def _must_read(self, source: Input, digest: str) -> bool:
+        """Whether the file is neither unchanged, nor an old one that has been moved."""
+        content = source.table, digest
+        if source.is_stray:
+            if content not in self._fed.values():
+                message = f"is not read under this name; move it into a folder {source.table}/ "
+                self._remarks.problems.append(
+                    Problem(f"{message}or out of the fund's", source.name)
+                )
+            return False
+        if self._fed.get(source.name) == content:
             return False
         self._store.add_file(source.table, source.name, digest)
         gone = (fed for name, fed in self._fed.items() if name not in self._present)
-        return (source.table, digest) not in gone
+        return self._restating or content not in gone
 
-    def _replaces(self, row: Placed, history: list[Version]) -> bool:
-        current = history[-1]
-        if is_resend(row, [version.placed for version in history]):
-            return False
-        if wins_over(row.record, current.placed.record):
+    def _replaces(self, row: Placed, history: list[Version], may_revert: bool) -> bool:
+        """Whether a row that differs from the current version takes its place."""
+        current, is_of_this_close = history[-1].placed, history[-1].close == self._store.close_id
+        if is_outdated(row, [version.placed for version in history]):
+            return not is_of_this_close and self._brings_back(row, history, may_revert)
+        if wins_over(row.record, current.record):
             return True
-        if current.close == self._store.close_id and wins_over(current.placed.record, row.record):
-            return False
-        differences = show_differences(row.record, current.placed.record)
-        message = f"differs from {current.placed.place}: {differences}"
-        elsewhere = current.placed.file != row.file
-        two_rates = isinstance(row.record, Rate) and elsewhere and not self._restating
-        if current.close == self._store.close_id or (
-            two_rates and not current.placed.record.cancelled
-        ):
+        differences = show_differences(row.record, current.record)
+        is_second_rate = isinstance(row.record, Rate) and current.file != row.file
+        if is_of_this_close:
             remedy = "correct or remove one of them"
-            if current.close != self._store.close_id:
-                remedy = "to replace a rate from another file, restate with a reason"
-            self._remarks.problems.append(row.problem(f"{message}; {remedy}"))
-            return False
-        if elsewhere:
-            self._remarks.notices.append(row.problem(f"replaces the row of {current.placed.place}"))
-        return True
+        elif is_second_rate and not (self._restating or current.record.cancelled):
+            remedy = "to replace a rate from another file, restate with a reason"
+        else:
+            self._remarks.notices.append(row.problem(f"replaces {current.place}: {differences}"))
+            return True
+        self._remarks.problems.append(
+            row.problem(f"differs from {current.place}: {differences}; {remedy}")
+        )
+        return False
+
+    def _brings_back(self, row: Placed, history: list[Version], may_revert: bool) -> bool:
+        """Whether a version that another file has replaced is meant to count again."""
+        current = history[-1].placed
+        if row.file in self._present and any(old.placed.file == row.file for old in history):
+            return False  # it simply still stands where it stood
+        if may_revert and not (
+            current.file in self._present and wins_over(current.record, row.record)
+        ):
+            return True
+        message = f"was passed over, as {current.place} is a later version of it; to undo that, "
+        remedy = "edit it there, or archive that file, send this row alone and restate"
+        self._remarks.notices.append(row.problem(message + remedy))
+        return False
+
+    def _check_zeros(self, table: str, rows: dict[str, Placed]) -> None:
+        """A file saved again by a spreadsheet would otherwise bring in every row a second time."""
+        padded = {key.lstrip("0"): key for key in self._store.keys_with_zeros(table)}
+        suspects = {padded[key]: rows[key] for key in padded.keys() & rows.keys()}
+        for key, history in self._store.versions(
+            TABLES[table], suspects.keys() - rows.keys()
+        ).items():
+            known = history[-1].placed
+            if known.record.day == suspects[key].record.day and not known.record.cancelled:
+                message = f"is {key} of {known.place} without its leading zeros; put them back"
+                self._remarks.problems.append(suspects[key].problem(message, "id"))
 
     def _note(self, row: Placed, history: list[Version], closed: date) -> None:
         earlier = [version.placed for version in history if version.close != self._store.close_id]

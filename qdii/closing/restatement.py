@@ -24,6 +24,8 @@ def what_moved(old: ClosedDay | None, new: ClosedDay) -> str | None:
             if was != now:
                 what = f"{field} of {before.share_class} {before.currency} on {new.date}"
                 return f"{what} would move from {was} to {now}"
+    if lost := _lateness(old) - _lateness(new):
+        return f"redemption {min(lost)} would no longer have been paid late"
     return None if _figures(old) == _figures(new) else f"the books of {new.date} would change"
 
 
@@ -38,13 +40,13 @@ def late_input(
     changes: Sequence[Change], terms: Sequence[TermChange], closed: date, moved: str
 ) -> Iterator[Problem]:
     """The other input that reached closed days, once it is known that a result has moved."""
-    why = f"the book is closed through {closed}, and {moved}"
+    why = f"the book is closed through {closed}, and with all the new input {moved}"
     for change in changes:
         if not _is_rewritten(change, closed):
             yield from _describe(change, why)
     for day, key, was, now in terms:
-        if day <= closed:
-            remedy = f"date it in a [[changes]] table, {_REMEDY}"
+        if day <= closed and key not in ("name", "code", "inception"):
+            remedy = _REMEDY if "opening_" in key else f"date it in a [[changes]] table, {_REMEDY}"
             yield Problem(
                 f"{key}: was {show(was)} and is now {show(now)}, but {why}; {remedy}", FILE
             )
@@ -65,6 +67,10 @@ def _describe(change: Change, why: str) -> Iterator[Problem]:
     for field, (now, was) in row.record.differences(change.old.record).items():
         message = f"{field} of {row.record.key} was {show(was)} and is now {show(now)}"
         yield row.problem(f"{message}, but {why}; {_REMEDY}", field)
+
+
+def _lateness(day: ClosedDay) -> set[str]:
+    return {finding.subject for finding in day.findings if finding.kind == "late_redemption"}
 
 
 def _figures(day: ClosedDay) -> object:

@@ -18,11 +18,9 @@ from qdii.errors import ClosedDayError, InputError, Problem
 from qdii.formats.tables import Remarks
 from qdii.market.almanac import Almanac
 from qdii.market.calendars import DAY
-from qdii.market.closures import unknown_calendar
 from qdii.records import Order
 from qdii.store import Store, writing
 from qdii.store.days import SNAPSHOT
-from qdii.terms.loading import FILE
 from qdii.terms.model import Timeline
 
 if TYPE_CHECKING:
@@ -55,14 +53,14 @@ def close_fund(
     with _without_collector(), writing(folder) as store:
         stored, old_terms = store.days(), store.terms()
         closed = stored[-1] if stored else None
+        restating = reason is not None or len(stored) == 1  # an opening alone publishes nothing
         new_terms = list(old_terms.differences(timeline)) if old_terms else []
 
-        intake = Intake(store, remarks, closed, restating=reason is not None)
+        intake = Intake(store, remarks, closed, restating)
         intake.take(inputs, timeline, terms_changed=bool(new_terms))
         almanac = store.almanac()
-        remarks.problems += _unknown_markets(timeline, almanac)
         rewritten = []
-        if closed and reason is None:
+        if closed and not restating:
             rewritten = list(restatement.changed_rows(intake.changes, closed))
         if remarks.problems:
             raise InputError(_in_order(remarks.problems) + rewritten)
@@ -71,7 +69,7 @@ def close_fund(
         through = horizon.choose(store, timeline, almanac, through, remarks)
         reach = min([date.max, *(c.reach for c in intake.changes), *(c[0] for c in new_terms)])
         run = _Run(store, timeline, outcome, stored, reach)
-        moved = run.close(max(through, closed or through), reason is not None, progress)
+        moved = run.close(max(through, closed or through), restating, progress)
         if problems := run.problems():
             raise (ClosedDayError if rewritten else InputError)(rewritten + problems)
         if closed and moved:
@@ -148,12 +146,6 @@ def _without_collector() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _unknown_markets(timeline: Timeline, almanac: Almanac) -> list[Problem]:
-    markets = {market for terms in timeline.versions.values() for market in terms.main_markets}
-    unknown = sorted(market for market in markets if not almanac.knows(market))
-    return [Problem(f"main_markets: {unknown_calendar(market)}", FILE) for market in unknown]
 
 
 def _pin_calendars(

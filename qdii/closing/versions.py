@@ -35,17 +35,15 @@ def wins_over(one: Record, other: Record) -> bool:
     return one != other and all(theirs is None for _, theirs in differences.values())
 
 
-def is_resend(row: Placed, history: Sequence[Placed]) -> bool:
-    """Whether a row says nothing new.
+def is_outdated(row: Placed, history: Sequence[Placed]) -> bool:
+    """Whether another file has since corrected, completed or cancelled this very row.
 
-    It may be the current version. Or it may still stand in its old file, after a correction
-    that came in another.
+    Old rows live on in old files and cumulative exports, and must not undo their corrections.
+    The file that holds the current version can: that is an edit.
     """
     current = history[-1]
-    if row.record == current.record:
-        return True
-    return row.file != current.file and any(
-        (row.record, row.file) == (old.record, old.file) for old in history
+    return row.file != current.file and (
+        wins_over(current.record, row.record) or any(row.record == old.record for old in history)
     )
 
 

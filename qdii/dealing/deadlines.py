@@ -51,7 +51,7 @@ def redemption_deadline(
 
     `markets` are the MICs of the fund's main markets. Warns if the result is provisional.
     """
-    names = [markets] if isinstance(markets, str) else markets
+    names = [markets] if isinstance(markets, str) else () if markets is None else markets
     count = to_count(days)
     if not 1 <= count <= _LONGEST:
         raise InputError(f"days is {count}; give 1 to {_LONGEST}")

@@ -14,14 +14,16 @@ from qdii.formats.sheets import Sheet, frame_sheet, read_sheets
 from qdii.formats.tables import Remarks
 from qdii.parsing.words import fold
 from qdii.records import TABLES, Rate
+from qdii.terms.loading import FILE
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xls", ".xlsx", ".xlsm")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xls", ".xlsx", ".xlsm", ".et")
 _TABLES = {name: table for table, names in TABLE_NAMES.items() for name in [table, *names.split()]}
 # A NAV that left these out would be wrong, so their presence is not passed over.
 _NOT_BOOKED = ("otc", "marks")
+_NO_INPUT = ("archive", "backup", "report", "out", "归档", "备份", "报表")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Input:
     table: str
     name: str
     origin: "Path | pd.DataFrame"
+    is_stray: bool = False  # its name only resembles the table's, as trades_2023.csv does
 
     def content(self) -> bytes | None:
         """The file's bytes; None for a DataFrame."""
@@ -70,23 +73,30 @@ def find_inputs(folder: Path, remarks: Remarks) -> list[Input]:
     """Each `NAME.csv`, `.xlsx` or `.xls`, and every such file under a folder `NAME/`."""
     inputs = []
     for path in sorted(filter(_is_visible, folder.iterdir())):
+        name = _table_part(path)
         if not path.is_dir() and path.suffix.lower() not in _SUFFIXES:
             if fold(path.stem) in _TABLES:
                 remarks.notices.append(_other_format(path.name))
-            continue
-        name = path.name if path.is_dir() else path.name.partition(".")[0]
-        if table := _TABLES.get(fold(name)):
-            files = files_under(path, remarks)
-            inputs += [Input(table, file.relative_to(folder).as_posix(), file) for file in files]
-        elif fold(name) in _NOT_BOOKED:
+        elif table := _resembled(name):
+            inputs += [
+                Input(table, file.relative_to(folder).as_posix(), file, name not in _TABLES)
+                for file in files_under(path, remarks)
+            ]
+        elif name in _NOT_BOOKED:
             message = "OTC derivatives are not booked by this version, so the NAV would be wrong"
             remarks.problems.append(Problem(message, path.name))
-        elif nearest := get_close_matches(fold(name), _TABLES, n=1, cutoff=0.85):
-            message = f"is no table; rename it {nearest[0]}, or move it out of the folder"
-            remarks.problems.append(Problem(message, path.name))
-        elif not path.is_dir():
+        elif not name.startswith(_NO_INPUT):
             remarks.notices.append(Problem("is no table, and was passed over", path.name))
     return inputs
+
+
+def is_fund_input(path: Path) -> bool:
+    """Whether a close of the fund that the path lies in would read it."""
+    path = path.resolve()
+    return any(
+        (inner.parent / FILE).is_file() and (inner.name == FILE or _resembled(_table_part(inner)))
+        for inner in (path, *path.parents)
+    )
 
 
 def files_under(path: Path, remarks: Remarks) -> Iterator[Path]:
@@ -99,6 +109,17 @@ def files_under(path: Path, remarks: Remarks) -> Iterator[Path]:
             yield from files_under(inner, remarks)
         else:
             remarks.notices.append(_other_format(f"{path.name}/{inner.name}"))
+
+
+def _table_part(path: Path) -> str:
+    return fold(path.name if path.is_dir() else path.name.partition(".")[0])
+
+
+def _resembled(name: str) -> str | None:
+    """The table that a name is, begins with, or nearly is."""
+    near = [known for known in _TABLES if name.startswith(known)]
+    near = near or get_close_matches(name, _TABLES, n=1, cutoff=0.85)
+    return _TABLES[max(near, key=len)] if near else None
 
 
 def _other_format(name: str) -> Problem:

@@ -24,7 +24,7 @@ TABLE_NAMES = {
 _COLUMNS = {
     "id": "编号 序列号 流水号 成交编号 交易编号 确认编号 业务编号 申请单号",
     "date": "日期 time 时间 业务日期 发生日期",
-    "cancelled": "canceled 撤销 已撤销 作废 是否撤销",
+    "cancelled": "canceled 撤销 已撤销 作废 是否撤销 是否作废",
     "effective_date": "生效日期 生效日",
     "security": "证券 证券代码 代码 债券代码",
     "account": "账户 账号 托管账户 资金账户",
@@ -64,7 +64,7 @@ _COLUMNS = {
     "settle_date": "settlement_date 交收日期 交收日 结算日期 结算日 交割日期 交割日",
     "side": "方向 买卖方向 买卖 交易方向",
     "interest": "accrued_interest 应计利息 利息",
-    "costs": "费用 交易费用 手续费",
+    "costs": "费用 交易费用 手续费 交易手续费",
     "counterparty": "交易对手 对手方",
     "confirmed": "已确认 确认超卖",
     "from_account": "转出账户 汇出账户 付款账户",
@@ -95,6 +95,12 @@ _IN_TABLE = {
     ("actions", "date"): "除权日 除息日 生效日期",
     ("actions", "rate"): "利率 票面利率",
 }
+_HINTS = {
+    "cancelled": re.compile("作废|撤销|cancel"),
+    "costs": re.compile("费$|费用|佣金|印花税|commission|fees?$"),
+    "interest": re.compile("利息|accrued"),
+}
+_MULTIPLE = re.compile("[万亿千百手张]|000|million|thousand")
 _REMARKS = (
     "remark remarks note notes comment comments memo source name "
     "备注 摘要 说明 来源 序号 名称 证券名称 证券简称"
@@ -117,6 +123,16 @@ def column_names(table: str, columns: tuple[str, ...]) -> dict[str, str]:
         for names in (column, _COLUMNS.get(column, ""), _IN_TABLE.get((table, column), ""))
         for name in names.split()
     }
+
+
+def is_scaled(unit: str) -> bool:
+    """Whether a heading's unit is a multiple, as 万元 is. A price per 100 face is none."""
+    return bool(_MULTIPLE.search(unit)) and "百元" not in unit
+
+
+def hinted_column(heading: str) -> str | None:
+    """The column that an unknown heading is about, where passing over it would change the NAV."""
+    return next((column for column, hint in _HINTS.items() if hint.search(heading)), None)
 
 
 def is_remark(heading: str) -> bool:

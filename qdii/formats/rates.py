@@ -15,10 +15,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from qdii.errors import InputError, Problem
+from qdii.formats.headers import Layout, find_tables
 from qdii.formats.headings import column_names
 from qdii.formats.rows import Reading
 from qdii.formats.sheets import Sheet, read_sheets
-from qdii.formats.tables import Table, find_tables
+from qdii.formats.tables import Table
 from qdii.market.rates import DIRECT, INDIRECT, is_plausible, jump, legs_of
 from qdii.money import CNY, ONE, USD
 from qdii.parsing.encodings import decode
@@ -50,7 +51,7 @@ def rate_sheets(content: bytes, name: str) -> list[Sheet]:
 def read_rates(sheets: Sequence[Sheet]) -> Reading:
     """Every quote of a download. A jump from one day to the next is a notice."""
     reading = Reading()
-    for table in find_tables(sheets, _column_of, _lacking, (), reading):
+    for table in find_tables(sheets, Layout(_column_of, _lacking, ()), reading):
         rows = list(_long_rows(table) if "rate" in table.columns else _wide_rows(table))
         reading.problems += table.problems()
         reading.problems += _scale_problems(rows)

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 import msgspec
 
+from qdii.formats.headers import Layout, find_tables
 from qdii.formats.headings import column_names
 from qdii.formats.sheets import Sheet
-from qdii.formats.tables import Parser, Remarks, Table, find_tables, is_blank
+from qdii.formats.tables import Parser, Remarks, Table, is_blank
 from qdii.parsing.words import to_choice
 from qdii.records import Placed, Record
 
@@ -43,13 +44,12 @@ def read_rows(kind: type[Record], sheets: Sequence[Sheet]) -> Reading:
     columns = columns_of(kind)
     names = tuple(column.name for column in columns)
     reading = Reading()
-    for table in find_tables(
-        sheets,
+    layout = Layout(
         column_names(kind.TABLE, names).get,
         lambda found: [c.name for c in columns if c.required and c.name not in found],
         names,
-        reading,
-    ):
+    )
+    for table in find_tables(sheets, layout, reading):
         reading.rows += _records(kind, table)
         problems = list(table.problems())
         reading.problems += problems

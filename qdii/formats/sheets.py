@@ -30,17 +30,21 @@ class Sheet:
     first_row: int = 1
     separator: str | None = None
     ends_in_newline: bool = True
+    hidden: bool = False
 
 
 def read_sheets(content: bytes, name: str) -> list[Sheet]:
-    """The visible sheets of a workbook, or the one sheet of a text file."""
+    """The sheets of a workbook, or the one sheet of a text file."""
     try:
         if not workbooks.is_workbook(content):
             return [_text_sheet(decode(content), name)]
-        grids = workbooks.read_workbook(content)
+        grids, hidden = workbooks.read_workbook(content)
     except InputError as error:
         raise InputError(Problem(p.message, name, p.row) for p in error.problems) from None
-    return [Sheet(f"{name}[{tab}]" if len(grids) > 1 else name, grids[tab]) for tab in grids]
+    return [
+        Sheet(f"{name}[{tab}]" if len(grids) > 1 else name, rows, hidden=tab in hidden)
+        for tab, rows in grids.items()
+    ]
 
 
 def frame_sheet(frame: "pd.DataFrame", name: str) -> Sheet:

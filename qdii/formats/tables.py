@@ -1,27 +1,27 @@
-"""Finds the table on a sheet, and reads its columns while collecting every problem."""
+"""Reads the columns under a header, collecting every problem."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from difflib import get_close_matches
 from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from qdii.errors import InputError, Problem, did_you_mean
-from qdii.formats.headings import is_remark, split_heading
-from qdii.formats.sheets import Row, Sheet
+from qdii.errors import InputError, Problem
+from qdii.formats.headings import split_heading
+from qdii.formats.sheets import Sheet
 from qdii.parsing.dates import day_orders, to_date
 from qdii.parsing.words import fold
 
 Parser = Callable[[object], Any]
-_MOST_TITLE_ROWS = 50
 _BLANKS = frozenset(["", "-", "--", "---", "—", "——", "－", "\u200b"])
-_TOTAL = re.compile(r"(.{0,6}[合总小共]计|汇总|(grand|sub)?totals?|sum):?")
-_FOOTNOTE = re.compile(r"(备?注|说明|制表人?|复核人?|数据来源|打印(日期|时间)|notes?|source):")
-_FIGURE = re.compile(r"[-+(]?[\d,.' ]*[)%]?")
-_SCALED_UNIT = re.compile(r"[万亿千百手张]|000|million|thousand")
+_TOTAL = re.compile(r".{0,6}[合总小共]计.*|汇总.*|(grand|sub)?totals?:?|sum:?")
+_FOOTNOTE = re.compile(
+    r"(备?注|说明|(制表|复核|审核|经办|打印|导出)(人|日期|时间)?|数据来源|notes?|source):|共\d+[条笔]|#"
+)
+_FIGURE = re.compile(r"[-+(]?\d[\d,.' ]*[)%]?")
+_FRACTION_OR_PER_CENT = 0.2
 _THOUSANDS_OR_DECIMALS = re.compile(r"\s*-?\d{1,3},\d{3}\s*")
 _SPLIT_NUMBER = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?\)?(,|$)")
 
@@ -67,7 +67,7 @@ class Table:
         for cell in values:
             if not is_blank(cell):
                 try:
-                    values[cell] = parse(f"{cell}".rstrip("%") + "%" if in_percent else cell)
+                    values[cell] = parse(_per_cent(cell) if in_percent else cell)
                 except InputError as error:
                     faults[cell] = str(error)
             elif required:
@@ -111,18 +111,26 @@ class Table:
     def problems(self) -> Iterator[Problem]:
         """The faults of real rows. Empty rows, totals, footnotes and repeated headers have none."""
         for index in sorted(self._faults):
+            if self._is_another_header(index):
+                message = "is a second, different header; put its table on a sheet of its own"
+                yield Problem(message, self.name, self.row_number(index))
+                return
             if not self._is_filler(index):
                 for heading, message in self._faults[index]:
                     yield Problem(message, self.name, self.row_number(index), heading)
+
+    def _is_another_header(self, index: int) -> bool:
+        mine, row = [fold(h) for h in self.headings if h], self._rows[index]
+        theirs = [fold(cell) for cell in row if not is_blank(cell)]
+        return theirs != mine and len(set(theirs) & set(mine)) > max(len(mine) / 2, 1)
 
     def _is_filler(self, index: int) -> bool:
         filled = [fold(cell) for cell in self._rows[index] if not is_blank(cell)]
         if not filled or filled == [fold(heading) for heading in self.headings if heading]:
             return True
-        if _FOOTNOTE.match(filled[0]) or (len(filled) == 1 and filled[0].startswith("#")):
-            return True
-        is_total = _TOTAL.fullmatch(filled[0]) and all(map(_FIGURE.fullmatch, filled[1:]))
-        return bool(is_total) and index in self._lacking
+        if _FOOTNOTE.match(filled[0]):
+            return not any(map(is_figure, filled[1:]))
+        return bool(_TOTAL.fullmatch(filled[0])) and index in self._lacking
 
     def _check_shape(self) -> None:
         """Find the rows of a text file that an unquoted comma has shifted, or that are cut off."""
@@ -132,9 +140,9 @@ class Table:
         long = {index: row for index, row in enumerate(self._rows) if len(row) > width}
         split = {i for i, row in long.items() if _SPLIT_NUMBER.search(",".join(map(str, row)))}
         # Some programs end every row with a separator. Then an empty extra cell means nothing.
-        is_habit = len(long) > max(len(split), len(self) / 2)
+        habit = min(map(len, long.values())) if len(long) > max(len(split), len(self) / 2) else 0
         for index, row in long.items():
-            if not all(map(is_blank, row[width:])) or (index in split and not is_habit):
+            if not all(map(is_blank, row[width:])) or (index in split and len(row) > habit):
                 self.fault(index, None, "has more cells than the header; quote a cell with a comma")
         before = self._rows[-2] if len(self) > 1 else self.headings
         if not self._sheet.ends_in_newline and len(self._rows[-1]) < min(width, len(before)):
@@ -155,72 +163,12 @@ def is_blank(cell: object) -> bool:
     return type(cell) is str and cell.strip() in _BLANKS
 
 
-def find_tables(
-    sheets: Sequence[Sheet],
-    column_of: Callable[[str], str | None],
-    lacking: Callable[[Collection[str]], list[str]],
-    known: Collection[str],
-    remarks: Remarks,
-) -> Iterator[Table]:
-    """The table of each sheet that has one.
-
-    `column_of` names the column that a heading means, and `lacking` the required columns that a
-    header does not have. A sheet of notes is passed over if another sheet has the table.
-    """
-    headers = [(sheet, _best_header(sheet, column_of)) for sheet in sheets if _has_content(sheet)]
-    any_found = any(not lacking(columns) for _, (_, columns) in headers)
-    if not headers:
-        remarks.notices += [Problem("is empty", sheet.name) for sheet in sheets[:1]]
-    for sheet, (index, columns) in headers:
-        missing = lacking(columns)
-        if not missing:
-            table = Table(sheet, index, columns)
-            _check_headings(table, column_of, known, remarks)
-            yield table
-        elif any_found and len(columns) < 2:
-            remarks.notices.append(Problem("has no such table, and was passed over", sheet.name))
-        elif not columns:
-            message = f"has no header; its first row should name {', '.join(missing)}"
-            remarks.problems.append(Problem(message, sheet.name))
-        else:
-            message = "is missing from the header; add it, or correct its spelling"
-            row = sheet.first_row + index
-            remarks.problems += [Problem(message, sheet.name, row, name) for name in missing]
+def is_figure(cell: object) -> bool:
+    return bool(_FIGURE.fullmatch(str(cell).strip()))
 
 
-def _has_content(sheet: Sheet) -> bool:
-    return any(not is_blank(cell) for row in sheet.rows for cell in row)
-
-
-def _best_header(
-    sheet: Sheet, column_of: Callable[[str], str | None]
-) -> tuple[int, dict[str, int]]:
-    def columns(row: Row) -> dict[str, int]:
-        found: dict[str, int] = {}
-        for position, cell in enumerate(row):
-            if column := column_of(split_heading(cell)[0]):
-                found.setdefault(column, position)
-        return found
-
-    candidates = enumerate(map(columns, sheet.rows[:_MOST_TITLE_ROWS]))
-    return max(candidates, key=lambda candidate: len(candidate[1]))
-
-
-def _check_headings(
-    table: Table, column_of: Callable[[str], str | None], known: Collection[str], remarks: Remarks
-) -> None:
-    absent = [column for column in known if column not in table.columns]
-    for position, heading in enumerate(table.headings):
-        name, unit = split_heading(heading)
-        column = column_of(name)
-        about = partial(Problem, file=table.name, row=table.header_row, column=heading)
-        if column and table.columns[column] != position:
-            remarks.problems.append(about(f"is a second {column} column; remove or rename one"))
-        elif column and _SCALED_UNIT.search(unit):
-            remarks.problems.append(about(f"is in units of {unit}; give whole figures instead"))
-        elif column or not name or is_remark(name):
-            continue
-        elif get_close_matches(name, list(map(fold, absent)), n=1, cutoff=0.8):
-            remarks.problems.append(about(f"is not a known column; {did_you_mean(name, absent)}"))
-        else:
-            remarks.notices.append(about("is not a known column, and was passed over"))
+def _per_cent(cell: object) -> str:
+    """A cell under a heading that ends in (%). A workbook that shows 3.5% holds 0.035."""
+    if isinstance(cell, float) and 0 < cell < _FRACTION_OR_PER_CENT:
+        raise InputError(f"could be {cell:g}% or {cell * 100:g}%; enter it as text with a % sign")
+    return f"{cell}".strip().rstrip("%％") + "%"

@@ -22,8 +22,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def read_workbook(content: bytes) -> Grids:
-    """Each visible sheet's rows, by the sheet's name."""
+def read_workbook(content: bytes) -> tuple[Grids, set[str]]:
+    """Each sheet's rows by its name, and the names of the hidden sheets."""
     try:
         return _read_xlsx(content) if content.startswith(_ZIP) else _read_xls(content)
     except Exception as error:  # the libraries raise many kinds for damaged files
@@ -33,22 +33,23 @@ def read_workbook(content: bytes) -> Grids:
         ) from None
 
 
-def _read_xlsx(content: bytes) -> Grids:
+def _read_xlsx(content: bytes) -> tuple[Grids, set[str]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     grids: Grids = {
         sheet.name: workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
         for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        if sheet.typ == SheetTypeEnum.WorkSheet
     }
-    for sheet, row, column, shown in _broken_cells(content):
-        if sheet in grids:
-            grid = grids[sheet]
+    for name, row, column, error in _broken_cells(content):
+        if name in grids:
+            grid = grids[name]
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
-            grid[row][column] = shown
-    return grids
+            grid[row][column] = error
+    shown = SheetVisibleEnum.Visible
+    return grids, {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != shown}
 
 
 def _broken_cells(content: bytes) -> Iterator[tuple[str, int, int, str]]:
@@ -72,7 +73,7 @@ def _elements(xml: bytes, tag: str) -> Iterator[dict[str, str]]:
         yield {key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', attributes)}
 
 
-def _read_xls(content: bytes) -> Grids:
+def _read_xls(content: bytes) -> tuple[Grids, set[str]]:
     import xlrd
 
     workbook = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
@@ -84,8 +85,6 @@ def _read_xls(content: bytes) -> Grids:
             return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
         return cell.value
 
-    return {
-        sheet.name: [[value(cell) for cell in row] for row in sheet.get_rows()]
-        for sheet in workbook.sheets()
-        if sheet.visibility == 0
-    }
+    sheets = workbook.sheets()
+    grids = {sheet.name: [list(map(value, row)) for row in sheet.get_rows()] for sheet in sheets}
+    return grids, {sheet.name for sheet in sheets if sheet.visibility}

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from numbers import Integral
 from typing import Self
 
 from qdii.errors import InputError, QdiiWarning
 from qdii.market.almanac import Almanac
+from qdii.money import exact
 from qdii.parsing.dates import DateLike, to_date
+from qdii.parsing.numbers import to_argument
 from qdii.parsing.words import to_code, to_currency, to_market
 
 DAY = timedelta(1)
@@ -96,11 +97,13 @@ class Calendar:
         self._warn_once()
         return reason
 
+    @exact
     def add(self, day: DateLike, count: int) -> date:
         """The count-th open day after `day`; before it if negative; on or after it if zero."""
-        if not isinstance(count, Integral) or abs(count) > self._LONGEST_COUNT:
+        steps = to_argument(count)
+        if steps != int(steps) or abs(steps) > self._LONGEST_COUNT:
             raise InputError(f"{count!r} is not a whole number of days up to {self._LONGEST_COUNT}")
-        result = self._days.add(to_date(day), count)
+        result = self._days.add(to_date(day), int(steps))
         self._warn_once()
         return result
 

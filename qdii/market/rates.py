@@ -42,6 +42,8 @@ INDIRECT = {  # units per CNY
     "THB": "4.9",
 }
 _PLAUSIBLE_FACTOR = 8
+# A rate this far from its usual level, whose inverse is this near it, was written upside down.
+_FAR, _NEAR = Decimal("1.8"), Decimal("1.25")
 # The largest move of a mid-rate from one day to the next since 2006 is the rouble's, of 25%.
 _JUMP_FACTOR = Decimal("1.5")
 
@@ -142,7 +144,10 @@ def is_plausible(quote: Quote) -> bool:
     if against != CNY or usual is None:
         return True
     base, counter = (currency, CNY) if currency in DIRECT else (CNY, currency)
-    return _apart(quote, Quote(quote.date, base, counter, Decimal(usual))) < _PLAUSIBLE_FACTOR
+    apart = _apart(quote, Quote(quote.date, base, counter, Decimal(usual)))
+    upside_down = _apart(quote, Quote(quote.date, counter, base, Decimal(usual)))
+    is_inverted = upside_down < _NEAR and apart > _FAR
+    return apart < _PLAUSIBLE_FACTOR and not is_inverted
 
 
 def jump(before: Quote, after: Quote) -> str | None:

@@ -11,6 +11,7 @@ from qdii.money import is_currency
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A.*|[A-Z/0]+[!?]|#+)")
 _ORDINARY = re.compile(r"[A-Za-z0-9._-]+").fullmatch
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?E\+\d+").fullmatch
 _FORCED_TEXT = re.compile(r"""="(.*)"|'(\d+)""")
 
 _CURRENCY_NAMES = {
@@ -151,6 +152,14 @@ def to_code(value: object) -> str:
     return text
 
 
+def to_identifier(value: object) -> str:
+    """An identifier that a spreadsheet has not mistaken for a number, and rounded."""
+    text = to_code(value)
+    if (isinstance(value, float) and len(text) > 15) or ("E+" in text and _SCIENTIFIC(text)):
+        raise InputError(f"{text} has lost digits in a spreadsheet; export it again, as text")
+    return text
+
+
 def fold(value: object) -> str:
     """A word as it is compared: without case, width, spaces, hyphens or underscores."""
     text = unicodedata.normalize("NFKC", str(value)).translate(_INVISIBLE)
@@ -179,6 +188,14 @@ def to_currency(value: object) -> str:
         hint = did_you_mean(text, _CURRENCY_NAMES)
         raise InputError(f"{text!r} is no ISO code or Chinese name of a currency; {hint}")
     return code
+
+
+def as_currency(value: object) -> str | None:
+    """The currency that a word names, if it names one."""
+    try:
+        return to_currency(value)
+    except InputError:
+        return None
 
 
 def to_market(value: object) -> str:

@@ -15,7 +15,7 @@ from msgspec import Struct
 from qdii.errors import Problem
 from qdii.parsing import numbers, words
 
-Code = Annotated[str, words.to_code]
+Code = Annotated[str, words.to_identifier]
 Text = Annotated[str, words.to_text]
 Currency = Annotated[str, words.to_currency]
 Country = Annotated[str, words.to_country]

@@ -25,6 +25,10 @@ from qdii.records.base import (
 
 BOND_TYPES = ("bond", "convertible", "abs", "ncd")
 DERIVATIVE_TYPES = ("future", "option")
+_LASTING = (
+    *("type", "currency", "multiplier", "frequency", "day_count", "accrual_start"),
+    *("first_coupon", "coupon_type", "coupon_by_days"),
+)
 _FREQUENCIES = {"到期一次": 0, "每年": 1, "半年": 2, "每半年": 2, "每季": 4, "每月": 12}
 
 
@@ -86,12 +90,22 @@ class Security(Described, frozen=True):
     first_coupon: dt.date | None = None
     coupon_type: Literal["fixed", "floating"] = "fixed"
     coupon_by_days: Flag = False
-    price_basis: Literal["clean", "full"] = "clean"
+    price_basis: Literal["clean", "full"] | None = None
     multiplier: Positive | None = None
 
     @property
     def bears_interest(self) -> bool:
         return bool(self.coupon) or self.coupon_type == "floating"
+
+    def faults_after(self, earlier: "Security") -> Faults:
+        """What a later row may not do to the one before it, since it would misstate the book."""
+        for column in self.differences(earlier):
+            if column == "coupon":
+                yield column, "cannot change from a date; put a reset in the actions table"
+            elif column in _LASTING:
+                yield column, "cannot change from a date; repeat it, or list another security"
+        if earlier.price_basis == "full" and self.price_basis is None:
+            yield "price_basis", "was full in the row before; write full or clean"
 
     def faults(self) -> Faults:
         if self.multiplier is not None and self.type not in DERIVATIVE_TYPES:

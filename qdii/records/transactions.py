@@ -3,6 +3,8 @@
 import datetime as dt
 from typing import Literal
 
+from qdii.money import CNY
+from qdii.parsing.words import as_currency
 from qdii.records.base import (
     Code,
     Currency,
@@ -31,7 +33,10 @@ class Opening(Record, frozen=True):
 
     @property
     def key(self) -> str:
-        return key_of(self.account, self.item, self.currency, self.due_date)
+        currency = as_currency(self.item)
+        if currency:  # cash, however its currency is written
+            return key_of(self.account, currency)
+        return key_of(self.account, self.item, self.currency or CNY, self.due_date)
 
     @property
     def day(self) -> dt.date:

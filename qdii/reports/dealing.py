@@ -18,15 +18,27 @@ from qdii.store.days import DEALING, SNAPSHOT
 if TYPE_CHECKING:
     import pandas as pd
 
+_ORDER = "id trade_date:date confirm_date:date share_class currency shares:number amount:number"
+
 
 def redemptions(store: Store, almanac: Almanac, exact: bool) -> "pd.DataFrame":
     return make_frame(
-        "id trade_date:date confirm_date:date share_class currency shares:number amount:number "
-        "plain:date postponed:date provisional:flag settled_date:date paid_date:date "
+        f"{_ORDER} plain:date postponed:date provisional:flag settled_date:date paid_date:date "
         "days_late:int status",
         _redemption_rows(store, almanac),
         exact,
     )
+
+
+def orders(store: Store, exact: bool) -> "pd.DataFrame":
+    cash = {due.source: (due.date, settled) for due, settled in _dealing_cash(store)}
+    closed = max(store.days(), default=date.min)
+    rows = []
+    for order in store.rows(Order, last=closed):
+        due, settled = cash.get(order.source, (None, None))  # none if paid before the opening
+        days_late = max(((settled or closed) - due).days, 0) if due else None
+        rows.append((*_order_cells(order), order.kind, due, settled, days_late))
+    return make_frame(f"{_ORDER} kind due_date:date settled_date:date days_late:int", rows, exact)
 
 
 def net_settlement(store: Store, exact: bool) -> "pd.DataFrame":
@@ -61,6 +73,18 @@ def suspensions(days: dict[date, str | None]) -> "pd.DataFrame":
     return make_frame("date:date reason", (item for item in days.items() if item[1]))
 
 
+def _order_cells(order: Order) -> tuple[object, ...]:
+    amounts = order.shares.quantize(FEN), round_money(order.amount, order.currency)
+    return (
+        order.id,
+        order.trade_date,
+        order.confirm_date,
+        order.share_class,
+        order.currency,
+        *amounts,
+    )
+
+
 def _dealing_cash(store: Store) -> Iterator[tuple[Due, date | None]]:
     """The cash of every confirmed order, and the day on which it moved if it has."""
     for _, settled in store.parts(DEALING):
@@ -83,8 +107,7 @@ def _redemption_rows(store: Store, almanac: Almanac) -> Iterator[tuple[object, .
         days_late = max((paid - due.postponed).days, 0) if paid else None
         status = "unknown" if paid is None else "late" if paid > due.postponed else "on_time"
         yield (
-            *(order.id, order.trade_date, order.confirm_date, order.share_class, order.currency),
-            *(order.shares.quantize(FEN), round_money(order.amount, order.currency)),
+            *_order_cells(order),
             *(due.plain, due.postponed, due.provisional, settled.get(order.source), paid),
             *(days_late, status),
         )

@@ -86,6 +86,14 @@ class RecordStore:
             versions[version.placed.record.key].append(version)
         return dict(versions)
 
+    def keys_with_zeros(self, table: str) -> list[str]:
+        """The keys that begin with a zero and have only digits."""
+        found = self.connection.execute(
+            "SELECT key FROM keys WHERE kind = ? AND key GLOB '0*' AND key NOT GLOB '*[^0-9]*'",
+            (table,),
+        )
+        return [key for (key,) in found]
+
     def places(self, sources: Iterable[Source]) -> dict[Source, tuple[str, int | None]]:
         """The file and row of each source. One that is no record is its own file."""
         places: dict[Source, tuple[str, int | None]] = {(t, key): (t, None) for t, key in sources}

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, get_args
 
@@ -48,6 +49,14 @@ def load_terms(folder: Path) -> Timeline:
             seen.update(fresh)
             where = "" if day == date.min else f"changes from {day}: "
             messages += [where + message for message in fresh]
+    for (_, before), (day, after) in pairwise(versions.items()):
+        kinds = {account.name: (account.kind, account.location) for account in after.accounts}
+        messages += [
+            f"changes from {day}: account {old.name} cannot change its kind or location, or be "
+            "removed; add another account, and transfer the cash"
+            for old in before.accounts
+            if kinds.get(old.name) != (old.kind, old.location)
+        ]
     if messages:
         raise InputError(Problem(message, FILE, _line_of(message, text)) for message in messages)
     return Timeline(versions)

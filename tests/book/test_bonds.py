@@ -238,3 +238,38 @@ def test_foreign_interest_earns_at_the_days_rate_and_the_rest_is_exchange_gain(m
     assert balance(fund, "6111", "利息收入") == -(50 * 7 + 50 * D("7.1"))
     assert balance(fund, "6101") == -50_000
     assert balance(fund, "6061") == -(491_450 + 8600) * D("0.1")
+
+
+def test_a_trade_at_a_full_price_has_its_interest_taken_out_too(bond):
+    fund = bond(f"{TERMS},full", ",price_basis", BUY.replace("100,,", "101.71,0,"), price="101.71")
+    fund.close("2024-03-06")
+    assert position(fund).cost == 1_000_000
+    assert cash(fund, "custody", "CNY") == AFTER_PURCHASE
+    assert net_assets(fund, "2024-03-05") == 17_000_000
+
+
+@pytest.mark.parametrize(
+    ("later", "column"),
+    [(f"{TERMS.replace('3.6', '6')},full", "coupon"), (f"{TERMS},", "price_basis")],
+)
+def test_a_later_description_cannot_change_the_coupon_or_drop_the_price_basis(bond, later, column):
+    fund = bond(f"{TERMS},full,\nB,bond,CNY,CIBM,{later},2024-03-15", ",price_basis,effective_date")
+    assert places(refusal(fund.close, "2024-03-04")) == [("securities.csv", 3, column)]
+
+
+def test_a_default_after_maturity_is_refused_rather_than_paid_at_par(bond):
+    fund = bond("3.6%,2,30/360,2023-09-15,2024-03-15", actions="D,2024-03-16,B,default,,,")
+    assert places(refusal(fund.close, "2024-03-18")) == [("actions.csv", 2, "date")]
+
+
+def test_a_default_refunds_no_vat_on_interest_that_was_bought(bond):
+    vat = '[[taxes]]\nkind = "vat"\nincome = "interest"\nrate = "3%"'
+    fund = bond(actions="D,2024-03-07,B,default,,,", fund={"more": vat})
+    fund.close("2024-03-07")
+    assert balance(fund, "2221") == D("-2.91")
+
+
+def test_a_paydown_that_leaves_less_than_is_being_sold_is_a_finding(bond):
+    sale = "T2,2024-03-14,2024-03-18,custody,B,sell,1000000,100,,"
+    fund = bond(trades=f"{BUY}\n{sale}", actions="P,2024-03-15,B,paydown,20%,,")
+    assert list(fund.close("2024-03-18").findings.kind) == ["oversold"]

@@ -71,3 +71,8 @@ def test_a_coupon_entered_as_cash_is_flagged_because_the_book_has_it_already(mak
         cash=f"{CASH}\n1,2024-03-04,global,USD,100,interest,B",
     )
     assert list(fund.close("2024-03-04").findings.kind) == ["double_income"]
+
+
+def test_an_expense_that_brings_cash_in_is_a_finding(make):
+    fund = make(cash=f"{CASH}\n1,2024-03-04,custody,CNY,50000,费用,")
+    assert list(fund.close("2024-03-04").findings.kind) == ["unusual_sign"]

@@ -182,3 +182,16 @@ def test_closing_and_dealing_in_2027(make):
     with pytest.warns(qdii.QdiiWarning):
         (redemption,) = fund.redemptions().itertuples()
     assert (redemption.plain.date(), redemption.provisional) == (date(2027, 2, 26), True)
+
+
+def test_a_class_that_starts_again_has_new_capital(make):
+    fund = make(
+        {"shares": '{ CNY = "17000000" }'},
+        dealing=f"""
+        {DEALING},fee_to_fund
+        R,2024-03-01,2024-03-04,A,CNY,redemption,17000000,16990000,10000
+        S,2024-03-04,2024-03-05,A,CNY,subscription,1000,1000,
+        """,
+    )
+    fund.close("2024-03-05")
+    assert balance(fund, "4001") == -1000

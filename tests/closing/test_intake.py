@@ -58,7 +58,12 @@ def test_a_table_can_be_a_folder_of_files_or_a_frame(make):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("trade.csv", "rename it trades"), ("otc.csv", "not booked")]
+    ("name", "cause"),
+    [
+        ("trade.csv", "a folder trades/"),
+        ("交易记录/1.csv", "a folder trades/"),
+        ("otc.csv", "not booked"),
+    ],
 )
 def test_a_table_that_would_be_left_out_of_the_nav_is_refused(make, name, cause):
     fund = make()
@@ -93,3 +98,43 @@ def test_a_day_outside_the_book_is_an_error_not_an_empty_frame(make):
     assert "no book yet" in str(refusal(fund.positions, kind=qdii.BookError))
     fund.close("2024-03-05")
     assert "close it that far" in str(refusal(fund.cash, "2024-03-06", kind=qdii.BookError))
+
+
+def test_a_fed_file_may_be_archived_under_a_name_like_its_tables(make):
+    fund = make()
+    fund.close("2024-03-04")
+    (fund.folder / "rates.csv").rename(fund.folder / "rates_2024.csv")
+    assert fund.close("2024-03-05").days == [date(2024, 3, 5)]
+
+
+def test_an_id_that_lost_its_zeros_is_not_a_second_row(make):
+    fund = make(cash="id,date,account,currency,amount,kind\n0012,2024-03-05,custody,CNY,5,income")
+    fund.close("2024-03-04")
+    edit(fund.folder / "cash.csv", "0012", "12")
+    assert places(refusal(fund.close, "2024-03-05")) == [("cash.csv", 2, "id")]
+
+
+def test_an_opening_can_be_corrected_freely_until_a_nav_is_published(make):
+    make().close("2024-03-01")
+    opening = "account,item,quantity,currency\ncustody,人民币,10000005,CNY"
+    fund = make({"net_assets": "17000005"}, opening=opening)
+    fund.close("2024-03-04")
+    assert fund.nav().class_net_assets[0] == 17_000_005
+
+
+@pytest.mark.parametrize("listed", ['markets = ["XHGK"]', 'securities = ["700"]'])
+def test_a_tax_on_a_misspelt_name_is_refused(make, listed):
+    tax = f'[[taxes]]\nkind = "withholding"\nincome = "dividend"\nrate = "10%"\n{listed}'
+    assert str(refusal(make({"more": tax}, securities=STOCK).close)).startswith(
+        "fund.toml: taxes[1]"
+    )
+
+
+@pytest.mark.parametrize(("priced", "last"), [("2018-12-28", 28), ("2018-12-31", 31)])
+def test_a_year_end_on_a_weekday_waits_for_its_prices(make, priced, last):
+    fund = make(
+        {"opening_date": "2018-12-27"},
+        rates="date,USD/CNY\n2018-12-27,7\n2018-12-28,7",
+        prices=f"date,security,price\n{priced},S,1",
+    )
+    assert fund.close().days[-1].day == last

@@ -192,3 +192,50 @@ def test_a_close_continues_from_the_saved_state(fund):
 def test_withdrawing_a_security_that_was_traded_is_refused(fund):
     write(fund.folder / "securities.csv", "id,type,currency,market,cancelled\nS,stock,USD,XNYS,yes")
     assert places(refusal(fund.close, restate="tidying")) == [("trades.csv", 2, "security")]
+
+
+LATER = "T2,2024-03-08,2024-03-08,global,S,buy,1,12,,"
+
+
+@pytest.mark.parametrize("reason", [None, "something else"])
+def test_a_cumulative_export_does_not_undo_a_correction(fund, reason):
+    write(fund.folder / "trades/fix.csv", f"{TRADES}\n{BUY.replace('100000', '50000')}\n{LATER}")
+    fund.close(restate="the broker's correction")
+    (fund.folder / "trades.csv").unlink()
+    write(fund.folder / "trades/all.csv", f"{TRADES}\n{BUY}\n{LATER}")
+    result = fund.close("2024-03-08", restate=reason)
+    assert position(fund).quantity == 50_001
+    assert "passed over" in result.notices[0].message
+
+
+def test_an_old_version_sent_alone_to_a_restatement_comes_back(fund):
+    write(fund.folder / "trades/fix.csv", f"{TRADES}\n{BUY.replace('100000', '50000')}")
+    fund.close(restate="the broker's correction")
+    (fund.folder / "trades.csv").rename(fund.folder / "trades/undo.csv")
+    fund.close(restate="the broker was wrong")
+    assert position(fund).quantity == 100_000
+
+
+def test_a_row_whose_cancellation_was_read_first_stays_cancelled(make):
+    fund = make(securities="id,type,currency,market\nS,stock,USD,XNYS", prices=PRICES)
+    write(fund.folder / "trades/cancel.csv", f"{TRADES},cancelled\n{BUY},yes")
+    for rows in (BUY, f"{BUY}\n{LATER}"):
+        write(fund.folder / "trades/main.csv", f"{TRADES}\n{rows}")
+        fund.close("2024-03-07")
+    assert fund.positions().empty
+
+
+def test_an_export_without_the_paid_date_does_not_take_it_away(fund):
+    order = "R,2024-03-04,2024-03-05,A,CNY,redemption,1,1"
+    write(fund.folder / "dealing/paid.csv", f"{DEALING},paid_date\n{order},2024-03-07")
+    fund.close()
+    write(fund.folder / "dealing/registrar.csv", f"{DEALING}\n{order}")
+    fund.close()
+    assert fund.redemptions().status[0] == "on_time"
+
+
+def test_longer_terms_cannot_quietly_excuse_a_late_payment(fund):
+    edit(fund.folder / "dealing.csv", "1,1,", "1,1,2024-03-25")
+    assert list(fund.close().findings.kind) == ["late_redemption"]
+    edit(fund.folder / "fund.toml", "[fees]", "dealing.redemption_days = 20\n[fees]")
+    assert "R would no longer have been paid late" in str(refused(fund))

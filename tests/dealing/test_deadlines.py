@@ -103,3 +103,22 @@ def test_net_settlement_is_by_day_and_never_across_currencies(make):
         (7, "USD", 200, 50, 150, 0),
         (8, "CNY", 0, 10, -10, D(-10)),
     ]
+
+
+def test_every_order_has_its_due_date_actual_date_and_lateness(make):
+    fund = make(
+        dealing=f"""
+        {DEALING}
+        1,2024-03-04,2024-03-05,A,CNY,subscription,700,700
+        2,2024-03-04,2024-03-05,A,CNY,switch_out,10,10
+        3,2024-03-04,2024-03-05,A,CNY,subscription,5,5
+        """,
+        settlements="item,due_date,settled_date\n1,2024-03-05,2024-03-07\n3,2024-03-05,",
+    )
+    fund.close("2024-03-08")
+    frame = fund.orders()
+    assert set(frame.due_date.dt.day) == {5}
+    assert (list(frame.settled_date.isna()), list(frame.days_late)) == (
+        [False, False, True],
+        [2, 0, 3],
+    )

@@ -80,6 +80,7 @@ VARIANTS = {
     "spaces and capitals": f"{HEADER.upper().replace('_', ' ')}\n{ROW.replace(',', ' , ')}",
     "titles, totals": f"交易明细\n\n{HEADER}\n\n{ROW}\n,,,,\n合计,,,,,,1200,,\n制表人：甲\n",
     "trailing commas": f"{HEADER}\n{ROW},\n",
+    "footers": CLEAN.replace("price", "净价(元/百元面值)") + "合计：1笔\n共1条记录\n经办人：王\n",
     "repeated header": CLEAN + HEADER + "\n",
     "chinese": ",".join(CHINESE)
     + '\n001,2023年12月29日,2024/1/3,境外,00700,买入,"1,200",３４５．２\n',
@@ -123,6 +124,13 @@ def test_every_problem_is_found_in_one_pass_at_the_row_that_excel_shows():
         (CLEAN.replace("境外", '"境外'), "quotation mark"),
         (CLEAN[:-4], "cut off"),
         (ROW, "no header"),
+        (f"{ROW}\n{CLEAN}", "above the header"),
+        (f"{CLEAN}{HEADER},interest\n{ROW},5\n", "second, different header"),
+        (f"备注,{HEADER}\n注：补录,{ROW.replace('1200', '12O0')}\n", "not a number"),
+        (f"{HEADER}\n{ROW},\n{ROW},\n{ROW.replace('1200', '1,200')},\n", "more cells"),
+        (CLEAN.replace("001", "2.02301E+11"), "lost digits"),
+        (xlsx([CHINESE, [2023010500000001, *CELLS[1:]]]), "lost digits"),
+        (CLEAN.replace("costs", "券商佣金"), "under costs"),
         (CLEAN.encode() + b"\xff\xff", "UTF-8"),
         ("<html><table></table></html>", "web page"),
         (xlsx([CHINESE, CELLS])[:-99], "damaged"),
@@ -152,6 +160,17 @@ def test_a_heading_can_say_that_its_column_is_in_per_cent():
         + "\nB,债券,美元,港交所,0.125,2,30/360,2020-01-01,2030-01-01"
     )
     assert read(table, "securities").rows[0].record.coupon == D("0.00125")
+    header, row = (line.split(",") for line in table.splitlines())
+    row[4] = 0.035  # what a workbook holds when it shows 3.50%
+    assert "0.035% or 3.5%" in str(read(xlsx([header, row]), "securities").problems[0])
+
+
+def test_a_hidden_sheet_with_the_table_is_mentioned():
+    workbook = openpyxl.load_workbook(io.BytesIO(xlsx([CHINESE, CELLS], [CHINESE, CELLS])))
+    workbook.worksheets[1].sheet_state = "hidden"
+    workbook.save(content := io.BytesIO())
+    reading = read(content.getvalue())
+    assert (len(reading.rows), reading.notices[0].message) == (1, "is hidden, and was passed over")
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)

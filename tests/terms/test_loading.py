@@ -36,6 +36,11 @@ def test_every_unknown_key_is_reported_with_the_nearest_and_its_line(demo):
         ('["CNY", "USD"]', '"CNY"', "must be a list"),
         ('"151200000.00"', '"151200000.001"', "two decimals"),
         ('"151200000.00"', "nan", "not a number"),
+        (
+            'fees.management = "0.60%"',
+            'accounts = [{ name = "global", kind = "margin" }]',
+            "its kind",
+        ),
         ("from = 2024-10-01", "", "changes[1].from"),
         ("fees.management =", "opening_date = 2024-10-01\nfees.management =", "cannot change"),
     ],

@@ -46,6 +46,11 @@ class Bond(Instrument):
     @classmethod
     def action_faults(cls, security: Security, action: Action) -> Faults:
         yield from super().action_faults(security, action)
+        if action.kind == "default" and security.maturity and action.date > security.maturity:
+            yield (
+                "date",
+                f"the bond would be repaid first; date it by maturity, {security.maturity}",
+            )
         if action.kind != "reset":
             return
         schedule = _schedule(security)
@@ -75,6 +80,11 @@ class Bond(Instrument):
             if action.date == book.day and action.kind in _REPAYMENTS and not _is_whole(action):
                 face = holding.position.entitled * (action.ratio or ONE) / (action.per or ONE)
                 self._repay(book, holding, face.quantize(self.unit), action)
+                if face > ZERO > holding.position.quantity:
+                    message = (
+                        f"unsettled sales of {self.id} are of more face than {action.id} leaves"
+                    )
+                    book.find("oversold", self.id, f"{message}; correct them", action.source)
 
     def expire(self, book: "Book", holding: Holding) -> None:
         self._repay(book, holding, holding.position.entitled, self._final)
@@ -105,7 +115,8 @@ class Bond(Instrument):
             return
         provision = self._provision(book, holding)
         legs = book.balancing(chart.WITHHOLDING, self.currency, -provision[1], [provision])
-        if tax := self.tax(book.terms, "vat", "interest"):
+        # Interest that a default writes off may have been bought, and never taxed.
+        if book.day < self._default and (tax := self.tax(book.terms, "vat", "interest")):
             vat = book.market.rate(self.currency).to_fen(income) * tax.rate / (1 + tax.rate)
             vat = vat.quantize(FEN)
             surcharge = (vat * tax.surcharge).quantize(FEN)
