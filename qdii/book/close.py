@@ -83,7 +83,7 @@ def _finish(book: Book, publish: bool) -> ClosedDay:
     findings, book.findings = list(dict.fromkeys(book.findings)), []
     dealing, book.dealing = book.dealing, []
     return ClosedDay(
-        book.day, summary, findings, dealing, book.snapshot(), book.ledger.take_entries()
+        book.day, summary, findings, dealing, book.snapshot(), book.ledger.take_journal()
     )
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 
-from msgspec import Struct
+from msgspec import Raw, Struct, json
 
 from qdii.book import chart
 from qdii.money import CNY, ZERO
@@ -36,6 +36,10 @@ class Entry(Struct, array_like=True, gc=False):
     lines: list[Line]
 
 
+_encode = json.Encoder().encode
+read_journal = json.Decoder(list[Entry]).decode
+
+
 class Balance(Struct, array_like=True, gc=False):
     head: Head
     amount: Decimal = ZERO
@@ -54,7 +58,7 @@ class Ledger:
             (b.head.code, b.head.currency, b.head.account, b.head.item): b for b in balances
         }
         self._selections: dict[Callable[[str], bool], list[Balance]] = {}
-        self._entries: list[Entry] = []
+        self._entries: list[bytes] = []
         self.day = date.min
 
     def at(self, code: str, currency: str = CNY, account: str = "", item: str = "") -> Balance:
@@ -81,7 +85,7 @@ class Ledger:
         if total:
             raise AssertionError(f"{kind} entry of {source} is out of balance by {total}")
         if lines:
-            self._entries.append(Entry(self.day, kind, source, item, lines))
+            self._entries.append(_encode(Entry(self.day, kind, source, item, lines)))
 
     def replay(self, entry: Entry) -> None:
         """Post again an entry that was made before."""
@@ -91,9 +95,13 @@ class Ledger:
         )
         self.post(entry.kind, entry.source, entry.item, legs)
 
-    def take_entries(self) -> list[Entry]:
+    def take_journal(self) -> Raw:
+        """The entries since the last call, as a JSON list.
+
+        Each is written as it is posted: keeping a day's thousands as objects is far slower.
+        """
         entries, self._entries = self._entries, []
-        return entries
+        return Raw(b"[" + b",".join(entries) + b"]")
 
     def balances(self, of: Callable[[str], bool] = bool) -> list[Balance]:
         """The balances that are not nil, in the chart's order, of the codes that `of` accepts."""

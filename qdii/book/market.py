@@ -57,9 +57,10 @@ class Market:
 
     def price(self, security: str) -> Price | None:
         """The latest price dated on or before the day. A missing one refuses the close."""
-        if security not in self._prices:
-            self._prices[security] = self._inputs.latest_price(security, self._day)
-        price = self._prices[security]
+        try:
+            price = self._prices[security]
+        except KeyError:
+            price = self._prices[security] = self._inputs.latest_price(security, self._day)
         if price is None:
             remedy = "add one to the prices table, under exactly that code"
             self._refusals.missing(

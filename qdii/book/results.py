@@ -6,9 +6,9 @@ These are stored, most of them as arrays. Add a field only at the end, and with 
 import datetime as dt
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Raw, Struct
 
-from qdii.book.ledger import Balance, Entry, Head
+from qdii.book.ledger import Balance, Head
 from qdii.market.rates import Quote, Ratio
 from qdii.money import ZERO
 from qdii.records import Source
@@ -101,4 +101,4 @@ class ClosedDay(Struct):
     findings: list[Finding]
     dealing: list[Due]  # settled with the registrar
     snapshot: Snapshot
-    journal: list[Entry]
+    journal: Raw  # for `read_journal`

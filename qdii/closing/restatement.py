@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from qdii.book.ledger import read_journal
 from qdii.book.results import ClosedDay
 from qdii.closing.intake import Change
 from qdii.closing.versions import show
@@ -77,6 +78,6 @@ def _figures(day: ClosedDay) -> object:
     """A day's results, without the rows that they were traced to."""
     return (
         [(nav.share_class, nav.currency, nav.nav, nav.shares) for nav in day.summary.navs],
-        [(entry.date, entry.kind, entry.item, entry.lines) for entry in day.journal],
+        [(entry.date, entry.kind, entry.item, entry.lines) for entry in read_journal(day.journal)],
         [(p.account, p.security, p.quantity, p.settled) for p in day.snapshot.positions],
     )

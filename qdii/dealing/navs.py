@@ -14,7 +14,7 @@ def unit_value(
     shares: Decimal,
     decimals: int,
     rounding: Rounding,
-    to_cny: Ratio = Ratio(),  # noqa: B008 - immutable
+    to_cny: Ratio = Ratio(),
 ) -> Decimal:
     """CNY net assets for each share, in the currency that `to_cny` converts, rounded once."""
     value = net_assets * to_cny.divisor / (shares * to_cny.multiplier)

@@ -44,40 +44,49 @@ class CouponSchedule:
         first = maturity if frequency == 0 else first_coupon or self._regular[1]
         self.dates = [start, *(day for day in self._regular if day >= first)]
         self._odd_start = start if self.dates[:2] != self._regular[:2] else None
+        self._turn_to(start)
 
     def for_settlement(self, day: date) -> Accrual:
         """What has accrued before the day. On a coupon date, nothing."""
-        index = bisect_right(self.dates, day)
-        if not 0 < index < len(self.dates):
+        if not self._start <= day < self._end and not self._turn_to(day):
             return day, 0, 1
-        return self._between(self.dates[index - 1], day, self.dates[index])
+        return self._accrued(day)
 
     def at_end_of(self, day: date) -> Accrual:
         """What has accrued with the day itself. On a period's last day, the whole coupon.
 
         The Chinese exchanges publish a figure for each day, that one included, and it stands.
         """
-        index = bisect_right(self.dates, day)
-        if not 0 < index < len(self.dates):
+        if not self._start <= day < self._end and not self._turn_to(day):
             return day, 0, 1
-        following, end = day + _DAY, self.dates[index]
-        if following == end and self._convention != "EXCHANGE":
-            return self.coupon(end)
-        return self._between(self.dates[index - 1], following, end)
+        following = day + _DAY
+        if following == self._end and self._convention != "EXCHANGE":
+            return self.coupon(following)
+        return self._accrued(following)
 
     def coupon(self, day: date) -> Accrual:
         """What is paid on a coupon date."""
-        start = self.dates[self.dates.index(day) - 1]
-        if self._by_days or start == self._odd_start:
-            return self._between(start, day, day)
-        return start, 1, self._frequency
+        self._turn_to(day - _DAY)
+        if self._by_days or self._start == self._odd_start:
+            return self._accrued(day)
+        return self._start, 1, self._frequency
 
-    def _between(self, start: date, until: date, end: date) -> Accrual:
+    def _turn_to(self, day: date) -> bool:
+        """Find the day's period, if it has one. The next question is nearly always about it too."""
+        index = bisect_right(self.dates, day)
+        if not 0 < index < len(self.dates):
+            return False
+        self._start, self._end = self.dates[index - 1], self.dates[index]
+        self._year = (self._end - self._start).days * self._frequency
+        return True
+
+    def _accrued(self, until: date) -> Accrual:
+        start = self._start
         if self._convention != "ACT/ACT":
             days, year = year_fraction(self._convention, start, until)
             return start, days, year
         if start != self._odd_start:
-            return start, (until - start).days, (end - start).days * self._frequency
+            return start, (until - start).days, self._year
         # An odd period is measured against each of the regular periods that it overlaps.
         periods = sum(
             Fraction(max((min(until, last) - max(start, first)).days, 0), (last - first).days)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from qdii.errors import InputError
 from qdii.market.calendars import BusinessDays
@@ -66,7 +67,7 @@ class Quote:
         return f"{self.pair} {self.rate} of {self.date}"
 
 
-class Ratio(NamedTuple):
+class Ratio(Struct, frozen=True, array_like=True):
     """A conversion, kept as a fraction so that an indirect quote is divided by, never inverted."""
 
     multiplier: Decimal = ONE

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from qdii.book import chart
 from qdii.book.instruments import FAMILIES
-from qdii.book.ledger import Ledger
+from qdii.book.ledger import Ledger, read_journal
 from qdii.book.results import Snapshot
 from qdii.errors import BookError
 from qdii.market.rates import Ratio
@@ -137,7 +137,7 @@ def _ledger_on(store: Store, day: date | None) -> tuple[date, Ledger]:
     valued = _valued_on(store, day)
     ledger = Ledger(store.part(SNAPSHOT, valued).balances)
     if day is not None and day > valued:
-        for entry in next(store.parts(JOURNAL, first=day))[1]:
+        for entry in read_journal(next(store.parts(JOURNAL, first=day))[1]):
             if entry.date <= day:
                 ledger.replay(entry)
     return day or valued, ledger

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import msgspec
 
 from qdii.book import chart
+from qdii.book.ledger import read_journal
 from qdii.book.results import Finding, Nav, Summary
 from qdii.money import FEN, ZERO, minor_unit
 from qdii.records import Price, Record, Security, Source
@@ -100,7 +101,8 @@ def records(store: Store, kind: type[Record], exact: bool) -> "pd.DataFrame":
 
 def _journal_rows(store: Store, first: date, last: date) -> Iterator[tuple[object, ...]]:
     descriptions = store.rows(Security)
-    for valued, entries in store.parts(JOURNAL, first):
+    for valued, stored in store.parts(JOURNAL, first):
+        entries = read_journal(stored)
         behind = _rows_behind_holdings(store, valued, descriptions)
         places = store.places([*behind.values(), *(entry.source for entry in entries)])
         for number, entry in enumerate(entries, 1):

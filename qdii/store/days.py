@@ -12,7 +12,6 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import msgspec
 import zstandard
 
-from qdii.book.ledger import Entry
 from qdii.book.results import ClosedDay, Due, Equity, Finding, Snapshot, Summary
 
 T = TypeVar("T")
@@ -42,7 +41,7 @@ SUMMARY = Part("summary", msgspec.json.Decoder(Summary))
 FINDINGS = Part("findings", msgspec.json.Decoder(list[Finding]))
 DEALING = Part("dealing", msgspec.json.Decoder(list[Due]))
 SNAPSHOT = Part("snapshot", msgspec.json.Decoder(Snapshot), compressed=True)
-JOURNAL = Part("journal", msgspec.json.Decoder(list[Entry]), compressed=True)
+JOURNAL = Part("journal", msgspec.json.Decoder(msgspec.Raw), compressed=True)
 _PARTS: tuple[Part[Any], ...] = (SUMMARY, FINDINGS, DEALING, SNAPSHOT, JOURNAL)
 _COLUMNS = ", ".join(part.column for part in _PARTS)
 
