@@ -15,6 +15,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console that has no Chinese
     with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")  # the libraries' deprecations are no news for staff
         warnings.simplefilter("always", QdiiWarning)
         try:
             app(prog_name="qdii")

@@ -129,7 +129,9 @@ class Intake:
         elif is_second_rate and not (self._restating or current.record.cancelled):
             remedy = "to replace a rate from another file, restate with a reason"
         else:
-            self._remarks.notices.append(row.problem(f"replaces {current.place}: {differences}"))
+            self._remarks.notices.append(
+                row.problem(f"replaces the earlier {current.place}: {differences}")
+            )
             return True
         self._remarks.problems.append(
             row.problem(f"differs from {current.place}: {differences}; {remedy}")

@@ -86,7 +86,7 @@ def write_transaction(folder: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(path, _READER_WAITS_SECONDS, isolation_level=None)
+    return sqlite3.connect(path, timeout=_READER_WAITS_SECONDS, isolation_level=None)
 
 
 def _create(connection: sqlite3.Connection) -> None:
