@@ -144,7 +144,7 @@ def is_net_asset(code: str) -> bool:
 
 def is_monetary(code: str) -> bool:
     """Whether it is cash, a receivable or a payable, and so no part of a holding's value."""
-    return code < PAID_IN and code[:4] not in INVESTMENTS
+    return is_net_asset(code) and code[:4] not in INVESTMENTS
 
 
 def is_unrealised(code: str) -> bool:

@@ -34,16 +34,18 @@ def equity(book: Book) -> dict[str, Equity]:
             -sum((class_balance(book, code, name).cny for code in codes), ZERO)
             for codes in ((chart.PAID_IN,), _UNREALISED, _REALISED)
         )
-        return Equity(paid_in + unrealised + realised, paid_in, unrealised, _has_shares(book, name))
+        has_shares = any(book.shares.get(name, {}).values())
+        return Equity(paid_in + unrealised + realised, paid_in, unrealised, has_shares)
 
     return {share_class.name: of(share_class.name) for share_class in book.terms.classes}
 
 
 def share_result(book: Book) -> None:
     """Share the common result by weight. Each class then bears its own sales service fee."""
-    before = {name: of_class.net_assets for name, of_class in equity(book).items()}
+    classes = equity(book)
+    before = {name: classes[name].net_assets for name in classes}
     # What the last holders of a class leave behind belongs to those who remain.
-    weights = {n: before[n] for n in before if _has_shares(book, n)} or before
+    weights = {n: before[n] for n in before if classes[n].has_shares} or before
     fees = {name: book.service_fees[name] for name in weights}
     common = book.ledger.net_assets() + sum(fees.values()) - sum(weights.values())
     results = apportion(common, weights)
@@ -100,7 +102,3 @@ def navs(book: Book, share_class: ShareClass, net_assets: Decimal) -> Iterator[N
             nav = unit_value(amount * rule.factor, divisor, decimals, rounding, rate)
         count = shares.get(currency, ZERO).quantize(FEN)
         yield Nav(share_class.name, currency, count, nav, net_assets.quantize(FEN), rate.quotes)
-
-
-def _has_shares(book: Book, share_class: str) -> bool:
-    return any(book.shares.get(share_class, {}).values())

@@ -138,7 +138,7 @@ class _Run:
 
 @contextmanager
 def _without_collector() -> Iterator[None]:
-    """A close makes millions of objects and no cycles, so looking for cycles only costs time."""
+    """A close makes millions of objects and few cycles, so looking for them only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

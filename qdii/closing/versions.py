@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from msgspec.structs import replace
+
 from qdii.errors import Problem
 from qdii.records import Opening, Placed, Record
 
@@ -29,10 +31,8 @@ def distinct(rows: Iterable[Placed], problems: list[Problem]) -> dict[str, Place
 
 def wins_over(one: Record, other: Record) -> bool:
     """Whether `one` plainly came later: it is `other` cancelled, or with blanks filled in."""
-    differences = one.differences(other)
-    if differences.get("cancelled") == (True, False):
-        del differences["cancelled"]
-    return one != other and all(theirs is None for _, theirs in differences.values())
+    filled = replace(one, cancelled=other.cancelled) if one.cancelled else one
+    return one != other and filled.completes(other)
 
 
 def is_outdated(row: Placed, history: Sequence[Placed]) -> bool:

@@ -110,24 +110,20 @@ class Table:
 
     def problems(self) -> Iterator[Problem]:
         """The faults of real rows. Empty rows, totals, footnotes and repeated headers have none."""
+        header = [fold(heading) for heading in self.headings if heading]
         for index in sorted(self._faults):
-            if self._is_another_header(index):
+            filled = [fold(cell) for cell in self._rows[index] if not is_blank(cell)]
+            if not filled or filled == header:
+                continue
+            if len(set(filled) & set(header)) > max(len(header) / 2, 1):
                 message = "is a second, different header; put its table on a sheet of its own"
                 yield Problem(message, self.name, self.row_number(index))
                 return
-            if not self._is_filler(index):
+            if not self._is_total_or_footnote(index, filled):
                 for heading, message in self._faults[index]:
                     yield Problem(message, self.name, self.row_number(index), heading)
 
-    def _is_another_header(self, index: int) -> bool:
-        mine, row = [fold(h) for h in self.headings if h], self._rows[index]
-        theirs = [fold(cell) for cell in row if not is_blank(cell)]
-        return theirs != mine and len(set(theirs) & set(mine)) > max(len(mine) / 2, 1)
-
-    def _is_filler(self, index: int) -> bool:
-        filled = [fold(cell) for cell in self._rows[index] if not is_blank(cell)]
-        if not filled or filled == [fold(heading) for heading in self.headings if heading]:
-            return True
+    def _is_total_or_footnote(self, index: int, filled: list[str]) -> bool:
         if _FOOTNOTE.match(filled[0]):
             return not any(map(is_figure, filled[1:]))
         return bool(_TOTAL.fullmatch(filled[0])) and index in self._lacking

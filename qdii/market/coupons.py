@@ -1,16 +1,15 @@
 """A bond's coupon dates, and how much of a year's interest has accrued between them."""
 
 from bisect import bisect_right
-from datetime import date, timedelta
+from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 
+from qdii.market.calendars import DAY
 from qdii.market.daycounts import DayCount, add_months, year_fraction
 
 Accrual = tuple[date, int, int]
 """The start of a coupon period, and a part of a year's interest as numerator and denominator."""
-
-_DAY = timedelta(1)
 
 
 def regular_dates(start: date, maturity: date, frequency: int) -> list[date]:
@@ -59,14 +58,14 @@ class CouponSchedule:
         """
         if not self._start <= day < self._end and not self._turn_to(day):
             return day, 0, 1
-        following = day + _DAY
+        following = day + DAY
         if following == self._end and self._convention != "EXCHANGE":
             return self.coupon(following)
         return self._accrued(following)
 
     def coupon(self, day: date) -> Accrual:
         """What is paid on a coupon date."""
-        self._turn_to(day - _DAY)
+        self._turn_to(day - DAY)
         if self._by_days or self._start == self._odd_start:
             return self._accrued(day)
         return self._start, 1, self._frequency

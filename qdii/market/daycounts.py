@@ -19,9 +19,8 @@ def year_fraction(convention: DayCount, start: date, end: date) -> tuple[int, in
                 first = 30
             if last == 31 and (first == 30 or convention == "30E/360"):
                 last = 30
-            return 360 * (end.year - start.year) + 30 * (
-                end.month - start.month
-            ) + last - first, 360
+            months = 12 * (end.year - start.year) + end.month - start.month
+            return 30 * months + last - first, 360
         case "ACT/365":
             return (end - start).days, 365
         case "ACT/360":

@@ -180,22 +180,19 @@ def to_flag(value: object) -> bool:
     return to_choice(value, ("yes", "no")) == "yes"
 
 
+def as_currency(text: str) -> str | None:
+    """The currency that an identifier names, if it names one."""
+    code = _CURRENCIES.get(text.upper(), text.upper())
+    return code if is_currency(code) else None
+
+
 def to_currency(value: object) -> str:
     """An ISO 4217 code, from the code or the Chinese name."""
     text = to_code(value).upper()
-    code = _CURRENCIES.get(text, text)
-    if not is_currency(code):
-        hint = did_you_mean(text, _CURRENCY_NAMES)
-        raise InputError(f"{text!r} is no ISO code or Chinese name of a currency; {hint}")
-    return code
-
-
-def as_currency(value: object) -> str | None:
-    """The currency that a word names, if it names one."""
-    try:
-        return to_currency(value)
-    except InputError:
-        return None
+    if code := as_currency(text):
+        return code
+    hint = did_you_mean(text, _CURRENCY_NAMES)
+    raise InputError(f"{text!r} is no ISO code or Chinese name of a currency; {hint}")
 
 
 def to_market(value: object) -> str:
